@@ -1,0 +1,48 @@
+"""Sizes and regions. A reduction is the number of times that each side is halved."""
+
+from typing import NamedTuple
+
+from bmmv.errors import OptionError
+
+SIZES = ("1/64", "1/16", "1/4", "full")
+STAGE_REDUCTIONS = (3, 2, 1, 0)
+MAX_REDUCTION = 15
+MAX_SIDE = 1 << 20
+MAX_PIXELS = 256_000_000
+
+
+class Region(NamedTuple):
+    """A rectangle of pixels."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+    def reduced(self, reduction: int) -> "Region":
+        """The pixels of a smaller size that this region touches."""
+        left, top = self.x >> reduction, self.y >> reduction
+        right = reduced_side(self.x + self.width, reduction)
+        bottom = reduced_side(self.y + self.height, reduction)
+        return Region(left, top, right - left, bottom - top)
+
+
+def reduced_side(side: int, reduction: int) -> int:
+    return -(-side >> reduction)
+
+
+def size_name(reduction: int) -> str:
+    return f"1/{4**reduction}" if reduction else "full"
+
+
+_REDUCTIONS = {size_name(reduction): reduction for reduction in range(MAX_REDUCTION + 1)}
+
+
+def size_reduction(size: str, option: str = "size") -> int:
+    """The reduction that a size names. `option` is the name that a refusal gives it."""
+    if not isinstance(size, str) or size not in _REDUCTIONS:
+        raise OptionError(
+            f"{option} must be one of {', '.join(SIZES)}, or smaller by a power of four "
+            f"(1/256, 1/1024, ...), not {size!r}"
+        )
+    return _REDUCTIONS[size]
