@@ -1,0 +1,1 @@
+"""The bmmv image server and its command line."""
