@@ -1,8 +1,10 @@
 """Where the benchmarks keep what is slow to make again. The folder can be deleted at any time."""
 
+import hashlib
+import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,3 +23,12 @@ def appearing_whole(path: Path) -> Iterator[Path]:
         draft = Path(folder) / path.name
         yield draft
         draft.replace(path)
+
+
+def remembered(key: str, measure: Callable[[], list[float]]) -> list[float]:
+    """The figures that `measure` gave, or gives now. `key` names all that they depend on."""
+    path = cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
+    if not path.exists():
+        with appearing_whole(path) as draft:
+            draft.write_text(json.dumps(measure()))
+    return list(json.loads(path.read_text()))

@@ -1,0 +1,1 @@
+"""Picture quality for the bytes, beside other formats."""

@@ -1,0 +1,1 @@
+"""Speed and memory of the codec, beside other formats."""
