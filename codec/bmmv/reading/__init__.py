@@ -1,28 +1,34 @@
-"""Reading the images that people have, as a good photo viewer shows them."""
+"""Reading the images that people have, as a good photo viewer shows them.
 
-import io
-import os
-from dataclasses import dataclass, field
-from typing import IO, NamedTuple
+A reader in `formats` gives a file's size from its header and its samples as they are stored.
+`rendering` then makes them upright 8-bit sRGB, in the same way for every format.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
-from PIL import Image, ImageOps
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from bmmv.errors import DamagedError, LimitError, UnsupportedError
-from bmmv.sizes import MAX_PIXELS
+from bmmv.errors import LimitError, UnsupportedError
+from bmmv.options import check_max_pixels
+from bmmv.reading.faults import library_faults
+from bmmv.reading.orientation import upright_size
+from bmmv.reading.rendering import render
+from bmmv.reading.sources import Source, open_source
+from bmmv.reading.stored import Header, Pixels
+from bmmv.sizes import MAX_PIXELS, MAX_SIDE
 
-Source = str | os.PathLike[str] | bytes | IO[bytes] | Image.Image | NDArray[np.uint8]
+__all__ = ["ImageWarning", "Picture", "Probe", "Source", "probe", "read_image"]
 
 
 class ImageWarning(UserWarning):
-    """Something in an image was given up: frames, bit depth or gamut."""
+    """Something in an image was given up, such as frames, bit depth or gamut."""
 
 
 @dataclass(frozen=True)
 class Picture:
-    pixels: NDArray[np.uint8]
-    warnings: list[str] = field(default_factory=list)
+    pixels: Pixels
+    """Upright sRGB as (height, width, channels), C-contiguous. It may be the caller's own array."""
+    warnings: list[str]
+    """What was given up. They never quote the file's metadata, so they are safe to publish."""
 
 
 class Probe(NamedTuple):
@@ -32,32 +38,33 @@ class Probe(NamedTuple):
     format: str
 
 
-def _open(source: Source, max_pixels: int) -> Image.Image:
-    if isinstance(source, np.ndarray):
-        return Image.fromarray(source)
-    if isinstance(source, Image.Image):
-        return source
-    try:
-        image = Image.open(io.BytesIO(source) if isinstance(source, bytes) else source)
-    except Image.UnidentifiedImageError as error:
-        raise UnsupportedError("this is not an image") from error
-    if image.width * image.height > max_pixels:
-        raise LimitError(f"the image has more than max_pixels={max_pixels} pixels")
-    return image
-
-
 def probe(source: Source, max_pixels: int = MAX_PIXELS) -> Probe:
-    image = _open(source, max_pixels)
-    return Probe(image.width, image.height, len(image.getbands()), image.format or "")
+    """The upright size of an image, from its header alone."""
+    name, header = _open_within(source, max_pixels)
+    width, height = upright_size(header.width, header.height, header.orientation)
+    return Probe(width, height, header.channels, name)
 
 
 def read_image(source: Source, max_pixels: int = MAX_PIXELS) -> Picture:
-    if isinstance(source, np.ndarray):
-        return Picture(np.ascontiguousarray(np.atleast_3d(source)))
-    try:
-        image = ImageOps.exif_transpose(_open(source, max_pixels))
-    except OSError as error:
-        raise DamagedError(f"the image is damaged: {error}") from error
-    if image.mode not in ("L", "LA", "RGB", "RGBA"):
-        image = image.convert("RGBA" if image.has_transparency_data else "RGB")
-    return Picture(np.atleast_3d(np.asarray(image)))
+    """Read a path, a file's bytes, an open binary file, a Pillow image or a uint8 array."""
+    name, header = _open_within(source, max_pixels)
+    with library_faults(name):
+        raster = header.decode()
+    pixels, warnings = render(raster, header.orientation)
+    return Picture(pixels, [*raster.warnings, *warnings])
+
+
+def _open_within(source: Source, max_pixels: int) -> tuple[str, Header]:
+    max_pixels = check_max_pixels(max_pixels)
+    name, header = open_source(source)
+    width, height = upright_size(header.width, header.height, header.orientation)
+    size = f"the image is {width}×{height} pixels"
+    if min(width, height) < 1:
+        raise UnsupportedError(f"{size}, and holds no picture")
+    if width * height > max_pixels:
+        raise LimitError(
+            f"{size}, past the limit of max_pixels={max_pixels}; shrink it or raise the limit"
+        )
+    if max(width, height) > MAX_SIDE:
+        raise LimitError(f"{size}, past the limit of {MAX_SIDE} a side; shrink or split it")
+    return name, header

@@ -1,0 +1,103 @@
+"""ICC profiles for the colour spaces that files describe by numbers instead."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import imagecodecs
+import numpy as np
+from numpy.typing import NDArray
+
+from bmmv.reading.stored import PROFILE_IGNORED
+
+_D65 = (0.3127, 0.3290)
+_P3 = (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)
+_NTSC = (*_D65, 0.630, 0.340, 0.310, 0.595, 0.155, 0.070)
+SRGB_CHROMATICITIES = (*_D65, 0.640, 0.330, 0.300, 0.600, 0.150, 0.060)
+"""x and y of white, red, green and blue."""
+
+# The code points of ITU-T H.273. Any that is not listed is shown as sRGB, as in browsers.
+_PRIMARIES = {
+    4: (0.310, 0.316, 0.670, 0.330, 0.210, 0.710, 0.140, 0.080),
+    5: (*_D65, 0.640, 0.330, 0.290, 0.600, 0.150, 0.060),
+    6: _NTSC,
+    7: _NTSC,
+    9: (*_D65, 0.708, 0.292, 0.170, 0.797, 0.131, 0.046),
+    11: (0.314, 0.351, *_P3),
+    12: (*_D65, *_P3),
+    22: (*_D65, 0.630, 0.340, 0.295, 0.605, 0.155, 0.077),
+}
+_GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
+_PQ, _HLG = 16, 18
+_HDR_WHITE_NITS = 203
+_HDR_KNEE = 0.6
+_HDR_LOST = "high dynamic range (HDR) was tone-mapped to the standard range"
+
+Curve = NDArray[np.float64]
+_SIGNAL: Curve = np.linspace(0, 1, 4096)
+
+
+class Described(NamedTuple):
+    profile: bytes | None
+    warnings: list[str]
+
+
+def from_code_points(primaries: int, transfer: int, *, grey: bool) -> Described:
+    chromaticities = _PRIMARIES.get(primaries, SRGB_CHROMATICITIES)
+    if transfer in (_PQ, _HLG):
+        nits = _pq_nits(_SIGNAL) if transfer == _PQ else _hlg_nits(_SIGNAL)
+        profile, warnings = _build(chromaticities, _tone_map(nits / _HDR_WHITE_NITS), grey)
+        return Described(profile, [*warnings, _HDR_LOST])
+    if transfer in _GAMMAS:
+        return from_gamma(_GAMMAS[transfer], chromaticities, grey=grey)
+    if primaries in _PRIMARIES:
+        return _build(chromaticities, _srgb_light(_SIGNAL), grey)
+    return Described(None, [])
+
+
+def from_gamma(gamma: float, chromaticities: Sequence[float] | None, *, grey: bool) -> Described:
+    """Light is the sample to the power of `gamma`."""
+    chromaticities = chromaticities or SRGB_CHROMATICITIES
+    # Programs write 2.2 with these primaries to mean sRGB.
+    if abs(gamma / 2.2 - 1) < 0.05 and np.allclose(chromaticities, SRGB_CHROMATICITIES, atol=0.002):
+        return Described(None, [])
+    if not 0.1 <= gamma <= 10:
+        return Described(None, [PROFILE_IGNORED])
+    return _build(chromaticities, gamma, grey)
+
+
+def _build(chromaticities: Sequence[float], curve: Curve | float, grey: bool) -> Described:
+    table = None if isinstance(curve, float) else np.rint(curve * 65535).astype(np.uint16)
+    try:
+        profile = imagecodecs.cms_profile(
+            "gray" if grey else "rgb",
+            whitepoint=chromaticities[:2],
+            primaries=chromaticities[2:],
+            transferfunction=table,
+            gamma=curve if isinstance(curve, float) else None,
+        )
+    except imagecodecs.CmsError:
+        return Described(None, [PROFILE_IGNORED])
+    return Described(profile, [])
+
+
+def _srgb_light(signal: Curve) -> Curve:
+    return np.where(signal <= 0.04045, signal / 12.92, ((signal + 0.055) / 1.055) ** 2.4)
+
+
+def _pq_nits(signal: Curve) -> Curve:
+    root = signal ** (32 / 2523)
+    ratio: Curve = np.maximum(root - 107 / 128, 0) / (2413 / 128 - 2392 / 128 * root)
+    return 10000 * ratio ** (8192 / 1305)
+
+
+def _hlg_nits(signal: Curve) -> Curve:
+    """On the reference display of 1,000 nits."""
+    bright = (np.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
+    return 1000 * np.where(signal <= 0.5, signal**2 / 3, bright) ** 1.2
+
+
+def _tone_map(light: Curve) -> Curve:
+    """Keep the mid-tones as they are, and roll everything above the knee off towards white."""
+    over, room = np.maximum(light - _HDR_KNEE, 0), 1 - _HDR_KNEE
+    mapped: Curve = light - over + room * over / (over + room)
+    return mapped
