@@ -1,0 +1,61 @@
+"""`bmmv info`: what the header of a .bmmv file says."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import bmmv
+from bmmv_server.cli import flags
+from bmmv_server.cli.batch import Batch
+from bmmv_server.cli.files import read_whole
+from bmmv_server.cli.messages import printable
+
+_CHANNELS = {1: "grey", 2: "grey with alpha", 3: "colour", 4: "colour with alpha"}
+_FIELDS = ("width", "height", "channels", "method", "lossless", "size", "region", "bytes")
+_STAGE_FIELDS = ("size", "width", "height", "end", "finished")
+
+
+def info(
+    sources: Annotated[
+        list[Path], flags.argument("IN...", ".bmmv files, or - for standard input.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="One line of JSON a file.")] = False,
+) -> None:
+    """Show the dimensions, the method and the stages of .bmmv files."""
+    batch = Batch()
+    for source in sources:
+        with batch.attempt(source):
+            data = read_whole(source)
+            header = bmmv.info(data)
+            facts = {
+                "file": str(source),
+                **_pick(header, _FIELDS),
+                "bytes_present": len(data),
+                "stages": [_pick(stage, _STAGE_FIELDS) for stage in header.stages],
+            }
+            print(json.dumps(facts) if as_json else _as_text(facts))
+    batch.finish()
+
+
+def _pick(record: object, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in names}
+
+
+def _as_text(facts: dict[str, Any]) -> str:
+    parts = [f"{facts['width']}×{facts['height']}", _CHANNELS[facts["channels"]]]
+    parts.append(f"method {facts['method']}")
+    if facts["lossless"]:
+        parts.append("lossless")
+    if facts["size"] != "full":
+        parts.append(f"cut for size {facts['size']}")
+    if facts["region"]:
+        parts.append(f"cut for region {','.join(map(str, facts['region']))}")
+    present, declared = facts["bytes_present"], facts["bytes"]
+    parts.append(
+        f"{present} bytes" if present >= declared else f"the first {present} bytes of {declared}"
+    )
+    rows = [_STAGE_FIELDS, *(tuple(stage.values()) for stage in facts["stages"])]
+    table = ("  {:<8}{:>8}{:>8}{:>11}{:>11}".format(*row) for row in rows)
+    return "\n".join([f"{printable(facts['file'])}: {', '.join(parts)}", *table])
