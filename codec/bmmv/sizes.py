@@ -26,6 +26,14 @@ class Region(NamedTuple):
         bottom = reduced_side(self.y + self.height, reduction)
         return Region(left, top, right - left, bottom - top)
 
+    def clipped(self, width: int, height: int, option: str = "region") -> "Region":
+        """The part of this region that is inside a picture."""
+        if self.x >= width or self.y >= height:
+            raise OptionError(f"{option} {tuple(self)} is outside the {width}x{height} picture")
+        return Region(
+            self.x, self.y, min(self.width, width - self.x), min(self.height, height - self.y)
+        )
+
 
 def reduced_side(side: int, reduction: int) -> int:
     return -(-side >> reduction)

@@ -4,10 +4,13 @@
 
 #include <stdint.h>
 
+/* BMMV_NATIVE marks what only Python calls. */
 #ifdef __wasm__
 #define BMMV_EXPORT(name) __attribute__((export_name(#name))) name
+#define BMMV_NATIVE(name) name
 #else
 #define BMMV_EXPORT(name) __attribute__((visibility("default"))) name
+#define BMMV_NATIVE(name) BMMV_EXPORT(name)
 #endif
 
 typedef enum {

@@ -36,6 +36,9 @@ class Encoded:
 class PaperMethod(Protocol):
     """A module that codes four streams, S1 to S4. A cut for the k-th size keeps the first k."""
 
+    MAX_PIXELS: int
+    OPTIONS: frozenset[str]
+
     def encode(self, pixels: Pixels, options: EncodeOptions) -> Encoded:
         """Code a picture. The container drops whatever passes `options.max_bytes`."""
 

@@ -1,0 +1,77 @@
+"""Decoding, at once or as the bytes arrive."""
+
+import threading
+
+import numpy as np
+from PIL import Image
+
+from bmmv import methods
+from bmmv.description import Info, describe
+from bmmv.header import Bytes, Header
+from bmmv.methods.default.drawing import draw
+from bmmv.methods.interface import Pixels
+from bmmv.options import check_max_pixels, check_threads
+from bmmv.sizes import MAX_PIXELS, SIZES, STAGE_REDUCTIONS, Region
+from bmmv.streams import Streams
+
+
+class Decoder:
+    """Takes a file in pieces, and draws what it holds so far."""
+
+    def __init__(self, threads: int | None = None, max_pixels: int = MAX_PIXELS) -> None:
+        self._threads = check_threads(threads)
+        self._streams = Streams(check_max_pixels(max_pixels))
+        # The core must not take bytes on one thread while it decodes them on another.
+        self._lock = threading.Lock()
+
+    def feed(self, data: Bytes) -> None:
+        """Takes the next bytes. A whole file or cut may be followed by another of its cuts."""
+        with self._lock:
+            self._streams.feed(data)
+
+    @property
+    def info(self) -> Info | None:
+        """None until the header is complete."""
+        with self._lock:
+            return describe(self._streams.header) if self._streams.has_header else None
+
+    def render(
+        self, size: str | None = None, region: tuple[int, int, int, int] | None = None
+    ) -> Pixels:
+        """The picture so far, as (height, width) if it is grey, else (height, width, channels)."""
+        return self._render(size, region, last=False)
+
+    def _render(self, size: str | None, region: object, last: bool) -> Pixels:
+        with self._lock:
+            header = self._streams.header
+            reduction, area = header.select(size, region)
+            if header.method == "bmmv":
+                pixels = draw(self._streams, reduction, area, self._threads, last)
+            else:
+                pixels = self._decode_paper(header, reduction, area)
+        return pixels[:, :, 0] if header.shape.channels == 1 else pixels
+
+    def _decode_paper(self, header: Header, reduction: int, region: Region) -> Pixels:
+        methods.check_pixels(header.method, header.shape)
+        coded = min(reduction, STAGE_REDUCTIONS[0])
+        streams = [self._streams.stream(index) for index in range(len(SIZES))]
+        method = methods.paper_method(header.method)
+        pixels = method.decode(header.shape, header.parameters, streams, coded)
+        if reduction > coded:
+            planes = [Image.fromarray(plane) for plane in np.moveaxis(pixels, 2, 0)]
+            pixels = np.dstack([plane.reduce(1 << reduction - coded) for plane in planes])
+        x, y, width, height = region.reduced(reduction)
+        return np.ascontiguousarray(pixels[y : y + height, x : x + width])
+
+
+def decode(
+    data: Bytes,
+    size: str | None = None,
+    region: tuple[int, int, int, int] | None = None,
+    threads: int | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> Pixels:
+    """The picture in a file, a cut, or any prefix of one that holds the header."""
+    decoder = Decoder(threads, max_pixels)
+    decoder.feed(data)
+    return decoder._render(size, region, last=True)

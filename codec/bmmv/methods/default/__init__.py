@@ -1,0 +1,38 @@
+"""The default method: block-mean layers, coded as embedded zerotrees by the C core."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bmmv.methods.default.coefficients import Coefficients
+from bmmv.methods.default.depth import DEFAULT_QUALITY, code_to_depth, step_for_quality
+from bmmv.methods.default.marks import stage_marks
+from bmmv.methods.default.order import order_chunks
+from bmmv.methods.default.tuning import choose_parameters
+from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.options import EncodeOptions
+from bmmv.threads import thread_count
+
+
+def encode(pixels: Pixels, options: EncodeOptions, threads: int | None) -> Encoded:
+    shape = Shape(*pixels.shape)
+    pixel_count = shape.width * shape.height
+    threads = thread_count(threads, pixel_count)
+    unlimited = options.lossless or (options.quality is None and options.max_bytes is not None)
+    depth = 0.0 if unlimited else step_for_quality(options.quality or DEFAULT_QUALITY)
+
+    parameters, weight_map = choose_parameters(pixels, options, threads)
+    with Coefficients(shape, parameters, weight_map, threads) as coefficients:
+        parameters = replace(parameters, means=coefficients.analyse(pixels))
+        last_step = code_to_depth(coefficients, int(depth), options.max_bytes, pixel_count)
+        streams = coefficients.finish()
+
+    order = order_chunks(coefficients, last_step, complete=options.lossless)
+    length = int(np.interp(depth, np.arange(len(order.positions)), order.positions))
+    length = min(length, options.max_bytes or length)
+    chunks, room = [], length
+    for stream, start, stop in order.spans:
+        chunks.append((stream, streams[stream][start : min(stop, start + room)]))
+        room -= len(chunks[-1][1])
+    marks = stage_marks(coefficients.surveys, order, length, pixels.size, options.lossless)
+    return Encoded(parameters.pack(), chunks, *marks)

@@ -1,0 +1,12 @@
+/* Turns rows of channels into rows of pixels. */
+#ifndef BMMV_COLOUR_H
+#define BMMV_COLOUR_H
+
+#include "parameters.h"
+
+/* Overwrites the rows. `noise` is the size of each pixel's error, and is read only for alpha.
+   `channels` is the image's own count, or 4. */
+void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
+                  int count, int channels, uint8_t *pixels);
+
+#endif

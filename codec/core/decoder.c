@@ -1,0 +1,94 @@
+#include "decoder.h"
+
+#include "planes.h"
+#include "render.h"
+
+struct bmmv_decoder {
+    reader reader;
+    bmmv_status image_status;
+    image image;
+};
+
+bmmv_decoder *bmmv_decoder_new(uint32_t max_pixels) {
+    bmmv_decoder *d = bmmv_allocate(sizeof *d);
+    if (!d) return NULL;
+    d->reader.max_pixels = max_pixels;
+    d->image_status = BMMV_NEED_MORE;
+    return d;
+}
+
+void bmmv_decoder_free(bmmv_decoder *d) {
+    if (!d) return;
+    image_free(&d->image);
+    reader_free(&d->reader);
+    bmmv_release(d);
+}
+
+bmmv_status bmmv_decoder_feed(bmmv_decoder *d, const uint8_t *bytes, uint32_t count) {
+    reader *r = &d->reader;
+    bmmv_status status = reader_feed(r, bytes, count);
+    if (r->streams && d->image_status == BMMV_NEED_MORE) {
+        d->image_status = r->header.method ? BMMV_OTHER_METHOD : image_init(&d->image, &r->header);
+        if (!r->header.method && d->image_status) status = r->failure = d->image_status;
+    }
+    return status;
+}
+
+const bmmv_header *bmmv_decoder_header(const bmmv_decoder *d) {
+    return d->reader.streams ? &d->reader.header : NULL;
+}
+
+void bmmv_decoder_keep_records(bmmv_decoder *d) { d->reader.keeps_records = true; }
+const buffer *bmmv_decoder_records(const bmmv_decoder *d) { return &d->reader.records; }
+const buffer *bmmv_decoder_stream(const bmmv_decoder *d, uint32_t index) {
+    return &d->reader.streams[index].held;
+}
+
+int32_t bmmv_decoder_parent(const bmmv_decoder *d, uint32_t index) {
+    return d->image_status ? 0 : parent_stream(&d->image, &d->image.streams[index]);
+}
+
+bmmv_status bmmv_decoder_advance(bmmv_decoder *d, uint32_t index, bool last) {
+    if (d->image_status) return d->image_status;
+    stream *s = &d->image.streams[index];
+    const buffer *held = bmmv_decoder_stream(d, index);
+    if (!held->count || stream_finished(s)) return BMMV_OK;
+    if (!s->model && !stream_open(&d->image, s)) return BMMV_NO_MEMORY;
+    coder c = {s->range, s->value, held->bytes + s->consumed, held->bytes + held->count};
+    while (!stream_finished(s) && code_step(&c, false, &d->image, s, NULL)) continue;
+    s->range = c.range;
+    s->value = c.value;
+    s->consumed = (uint32_t)(c.at - held->bytes);
+    if (last || stream_finished(s)) stream_close(s);
+    return BMMV_OK;
+}
+
+bmmv_status bmmv_decoder_draw(const bmmv_decoder *d, uint32_t reduction, const bmmv_rect *rect,
+                              uint32_t channels, uint8_t *pixels) {
+    if (d->image_status) return d->image_status;
+    bool drawn = render(&d->image, (int)reduction, box_of(*rect), (int)channels, pixels);
+    return drawn ? BMMV_OK : BMMV_NO_MEMORY;
+}
+
+static bool spans_inside(uint32_t start, uint32_t length, uint32_t full_side, uint32_t reduction) {
+    return length && (uint64_t)start + length <= (uint64_t)halved((int)full_side, (int)reduction);
+}
+
+bmmv_status bmmv_decoder_render(bmmv_decoder *d, uint32_t reduction, uint32_t x, uint32_t y,
+                                uint32_t width, uint32_t height, uint32_t channels, uint8_t *pixels) {
+    if (d->image_status) return d->image_status;
+    const bmmv_header *header = &d->reader.header;
+    if (reduction > MAX_REDUCTION || (channels != 4 && channels != header->channels) ||
+        !spans_inside(x, width, header->width, reduction) ||
+        !spans_inside(y, height, header->height, reduction))
+        return BMMV_BAD_ARGUMENT;
+    bmmv_rect rect = {x, y, width, height};
+    uint8_t *needed = bmmv_allocate(header->stream_count);
+    if (!needed) return BMMV_NO_MEMORY;
+    bmmv_needed_streams(header, reduction, &rect, needed);
+    bmmv_status status = BMMV_OK;
+    for (uint32_t i = 0; !status && i < header->stream_count; i++)
+        if (needed[i]) status = bmmv_decoder_advance(d, i, false);
+    bmmv_release(needed);
+    return status ? status : bmmv_decoder_draw(d, reduction, &rect, channels, pixels);
+}

@@ -1,0 +1,23 @@
+/* What Python needs of a decoder beyond bmmv.h: its streams, and work that threads can share. */
+#ifndef BMMV_DECODER_H
+#define BMMV_DECODER_H
+
+#include "reader.h"
+
+/* Call before feeding. The records then list every new run of bytes, in the order of the file. */
+void BMMV_NATIVE(bmmv_decoder_keep_records)(bmmv_decoder *decoder);
+const buffer *BMMV_NATIVE(bmmv_decoder_records)(const bmmv_decoder *decoder);
+const buffer *BMMV_NATIVE(bmmv_decoder_stream)(const bmmv_decoder *decoder, uint32_t index);
+
+/* The stream that must be advanced before this one; -1 for the first. */
+int32_t BMMV_NATIVE(bmmv_decoder_parent)(const bmmv_decoder *decoder, uint32_t index);
+
+/* Decodes what one stream holds, as far as its parent allows. Streams of one level may run on
+   several threads. `last` frees its working memory: no more bytes will come. */
+bmmv_status BMMV_NATIVE(bmmv_decoder_advance)(bmmv_decoder *decoder, uint32_t index, bool last);
+
+/* Draws without decoding, so that threads can draw strips side by side. */
+bmmv_status BMMV_NATIVE(bmmv_decoder_draw)(const bmmv_decoder *decoder, uint32_t reduction,
+                                           const bmmv_rect *rect, uint32_t channels, uint8_t *pixels);
+
+#endif

@@ -1,0 +1,57 @@
+/* The block-mean transform along one axis. A pair (a, b) becomes its mean, and its difference less
+   what the neighbouring means predict. Lossless files round both steps to whole numbers. */
+#ifndef BMMV_LIFTING_H
+#define BMMV_LIFTING_H
+
+#include "areas.h"
+
+/* `mean` points at the pair's own mean, among others `step` apart. */
+INLINE float predicted_difference(const float *mean, ptrdiff_t step, bool whole) {
+    float guess = 0.34375f * (mean[-step] - mean[step]) - 0.046875f * (mean[-2 * step] - mean[2 * step]);
+    return whole ? nearest(guess) : guess;
+}
+
+/* How far a pair's mean lies above its second sample. `share` is the first sample's part of it. */
+INLINE float mean_above_second(float difference, float share, bool whole) {
+    return whole ? nearest(difference * 0.5f) : difference * share;
+}
+
+/* A half, except where the second sample is a block that the picture's edge cuts short. */
+INLINE float first_share(int full_side, int level, int pair) {
+    int block = 1 << (level - 1);
+    return (float)block / (float)clamp(full_side - 2 * pair * block, block, 2 * block);
+}
+
+/* The index that stands in for one beyond either end: ... 1 0 | 0 1 ... */
+INLINE int mirrored(int index, int count) {
+    while (index < 0 || index >= count) index = index < 0 ? -1 - index : 2 * count - 1 - index;
+    return index;
+}
+
+/* Samples over a box. */
+typedef struct {
+    float *samples;
+    box extent;
+} plane;
+
+INLINE float *plane_at(plane p, int x, int y) {
+    return p.samples + (ptrdiff_t)(y - p.extent.top) * box_width(p.extent) + (x - p.extent.left);
+}
+
+/* Fills what `wanted` has outside the picture with the picture's mirror image. */
+static inline void plane_mirror(plane p, box wanted, box picture) {
+    box inside = box_overlap(wanted, picture);
+    for (int y = inside.top; y < inside.bottom; y++) {
+        for (int x = wanted.left; x < 0; x++)
+            *plane_at(p, x, y) = *plane_at(p, mirrored(x, picture.right), y);
+        for (int x = inside.right; x < wanted.right; x++)
+            *plane_at(p, x, y) = *plane_at(p, mirrored(x, picture.right), y);
+    }
+    for (int y = wanted.top; y < wanted.bottom; y++)
+        if (y < 0 || y >= picture.bottom)
+            __builtin_memcpy(plane_at(p, wanted.left, y),
+                             plane_at(p, wanted.left, mirrored(y, picture.bottom)),
+                             (size_t)box_width(wanted) * sizeof(float));
+}
+
+#endif

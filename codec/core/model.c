@@ -1,0 +1,40 @@
+#include "model.h"
+
+#include "trained.h"
+
+/* How far a stamp's row or lane is from its source. A parent lies between its children. */
+static int distance(int relation, int offset) {
+    return offset < 0 ? -offset : relation == PARENT ? most(0, offset - 1) : offset;
+}
+
+static void stamp_init(stamp made, const uint8_t weights[3][3], int relation, bool transposed) {
+    int rows = stamp_rows(relation), reach = (rows - 1) / 2;
+    for (int y = 0; y < rows; y++) {
+        for (int x = 0; x < rows; x++) {
+            int dx = distance(relation, x - reach), dy = distance(relation, y - reach);
+            made[y][x - reach + STAMP_CENTRE] = transposed ? weights[dx][dy] : weights[dy][dx];
+        }
+    }
+}
+
+void stamps_init(stamp_table *table) {
+    for (int chroma = 0; chroma < 2; chroma++)
+        for (int orientation = 0; orientation < ORIENTATIONS; orientation++)
+            for (int relation = 0; relation < RELATIONS; relation++)
+                for (int age = 0; age < AGES; age++)
+                    stamp_init(table->of[chroma][orientation][relation][age],
+                               trained_stamps[chroma][orientation == DIAGONAL][relation][age],
+                               relation, orientation == HIGH_IN_Y);
+}
+
+void model_init(model *m, const parameters *p, int level) {
+    const int8_t *logits = trained_logits[clamp(level - 1, 0, COUNT(trained_logits) - 1)];
+    context *all = (context *)&m->contexts;
+    for (int i = 0; i < CONTEXT_COUNT; i++)
+        all[i] = (context){(uint16_t)chance_of(logits[i] * 32), FIRST_RATE};
+    for (int band = 0; band < p->channels * ORIENTATIONS; band++)
+        for (int row = 0; row < SIGN_ROWS; row++)
+            for (int lane = 0; lane < LANES; lane++)
+                m->signs[band][row][lane] =
+                    (uint16_t)(trained_signs[band % ORIENTATIONS][row][lane] * 32);
+}

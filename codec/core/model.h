@@ -1,0 +1,60 @@
+/* What a stream has learned about its symbols. `trained.h` holds where it starts. */
+#ifndef BMMV_MODEL_H
+#define BMMV_MODEL_H
+
+#include "lanes.h"
+#include "parameters.h"
+#include "range_coder.h"
+
+enum { LIKELY_PASS, POSSIBLE_PASS, ZEROTREE_PASS, REFINEMENT_PASS, PASSES };
+
+/* The least scores of the first two passes, and what any coefficient adds to its tree's total. */
+enum { LIKELY_SCORE = 330, POSSIBLE_SCORE = 110, TREE_BIAS = 6 };
+
+enum { SCORE_CLASSES = 24, TREE_CLASSES = 16, CROWDS = 3, SHARES = 16, REFINE_CLASSES = 6 };
+
+/* The first index, where there is a 2, tells chroma from luma and alpha. */
+typedef struct {
+    context significance[2][2][REFINEMENT_PASS][SCORE_CLASSES]; /* [diagonal][pass] */
+    context tree[2][CROWDS + 1][TREE_CLASSES];
+    context branch[2][SHARES]; /* [the tree's total is large] */
+    context refinement[2][2][REFINE_CLASSES];
+    context waking[2][3];
+    context map_differs[3], map_rises[3], map_further[2];
+} contexts;
+
+enum { CONTEXT_COUNT = sizeof(contexts) / sizeof(context) };
+
+/* Rows of neighbours whose signs predict a sign. The parent's depend on the child's corner. */
+enum { OWN_SIGNS = 0, SIBLING_SIGNS = 5, COLOUR_SIGNS = 11, PARENT_SIGNS = 13, SIGN_ROWS = 25 };
+typedef uint16_t sign_weights[SIGN_ROWS][LANES];
+
+typedef struct {
+    contexts contexts;
+    sign_weights signs[MAX_BANDS];
+} model;
+
+/* Who adds to a coefficient's score. */
+enum { OWN, FIRST_SIBLING, SECOND_SIBLING, LUMA, OTHER_CHROMA, PARENT, RELATIONS };
+
+/* A significant coefficient's age is the count of planes since it was found, at most AGES - 1. */
+enum { AGES = 4, STAMP_ROWS = 6, STAMP_CENTRE = 3 };
+
+/* What a coefficient adds to the scores around it on reaching an age. */
+typedef uint16_t stamp[STAMP_ROWS][LANES];
+typedef struct {
+    stamp of[2][ORIENTATIONS][RELATIONS][AGES]; /* by the band that takes it: [chroma] */
+} stamp_table;
+
+INLINE int stamp_rows(int relation) { return relation == PARENT ? 6 : relation == OWN ? 5 : 3; }
+
+void stamps_init(stamp_table *table);
+void model_init(model *m, const parameters *p, int level);
+
+/* Classes of 1 / 2^fineness of an octave; `value` is at least 2^fineness. */
+INLINE int log_class(uint32_t value, int fineness) {
+    int octave = top_bit(value) - fineness;
+    return (octave << fineness) + (int)(value >> octave) - (1 << fineness);
+}
+
+#endif

@@ -1,0 +1,67 @@
+#include "parameters.h"
+
+#include "header.h"
+
+enum { LOSSLESS_FLAG = 1, ROI_FLAG = 2, BLOCK_SHIFT_AT = 2, LEAST_BLOCK_SHIFT = 4 };
+
+static void next_gains(fields *f, int gains[GAIN_COUNT]) {
+    for (int i = 0; i < GAIN_COUNT; i += 2) {
+        int pair = (int)next_byte(f);
+        gains[i] = (pair & 15) - 8;
+        gains[i + 1] = (pair >> 4) - 8;
+    }
+}
+
+bool parameters_read(parameters *p, const bmmv_header *header) {
+    fields f = {header->parameters, header->parameters + header->parameter_count, false};
+    int flags = (int)next_byte(&f), blocks = flags >> BLOCK_SHIFT_AT & 3;
+    *p = (parameters){
+        .channels = (int)header->channels,
+        .colours = header->channels < 3 ? 1 : 3,
+        .lossless = flags & LOSSLESS_FLAG,
+        .has_roi = flags & ROI_FLAG,
+        .block_shift = blocks ? blocks - 1 + LEAST_BLOCK_SHIFT : 0,
+        .filter_strength = flags >> 4,
+    };
+    for (int channel = 0; channel < p->channels; channel++) {
+        uint32_t low = next_byte(&f);
+        p->means[channel] = (float)(int16_t)(low | next_byte(&f) << 8) / 32;
+    }
+    if (p->lossless) {
+        if (blocks || p->filter_strength) return false;
+    } else {
+        for (int channel = 0; channel < p->channels; channel++) next_gains(&f, p->gains[channel]);
+        for (int i = 0; i < 9 && p->colours == 3; i++)
+            p->to_rgb[i / 3][i % 3] = (float)(int8_t)next_byte(&f) / 128;
+    }
+    if (p->has_roi) {
+        bmmv_rect roi;
+        if (!next_rect(&f, header, &roi)) return false;
+        p->roi = box_of(roi);
+    }
+    return !f.overrun && f.at == f.end;
+}
+
+int band_floor(const parameters *p, int level, int band) {
+    if (p->lossless)
+        return level - (band % ORIENTATIONS == DIAGONAL) + !is_chroma(p, band / ORIENTATIONS);
+    /* Coarse levels give up their lowest planes, so that every magnitude fits in 14 bits. */
+    return most(0, level - 2 + p->has_roi * ROI_PLANES);
+}
+
+int band_gain(const parameters *p, int level, int band) {
+    const int *gains = p->gains[band / ORIENTATIONS];
+    int diagonal = band % ORIENTATIONS == DIAGONAL ? gains[GAIN_LEVELS + (level > 1)] : 0;
+    return gains[least(level, GAIN_LEVELS) - 1] + diagonal;
+}
+
+float band_norm(int level, int orientation) {
+    static const float norms[3][2] = {{0.515f, 0.250f}, {0.545f, 0.267f}, {0.569f, 0.287f}};
+    return norms[least(level, 3) - 1][orientation == DIAGONAL] * (float)(1 << level);
+}
+
+float band_unit(const parameters *p, int level, int band) {
+    if (p->lossless) return 1;
+    int exponent = 4 * (band_floor(p, level, band) - 1) - band_gain(p, level, band);
+    return quarter_octaves(exponent) / band_norm(level, band % ORIENTATIONS);
+}

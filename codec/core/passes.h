@@ -1,0 +1,131 @@
+/* The four passes of a bit plane over one tile. Each gives false when the coder runs dry, and
+   takes up the same place when it is called again. */
+#ifndef BMMV_PASSES_H
+#define BMMV_PASSES_H
+
+#include "signs.h"
+
+INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, tile_place t, int bit) {
+    int stride = w->stride, at = t.at + offset_in_tile(bit, stride);
+    bool negative =
+        code_sign(c, encoding, w, t.x + (bit & 7), t.y + (bit >> 3), encoding && w->words[at] & 1);
+    if (!encoding) w->words[at] = (uint16_t)(w->threshold | w->threshold >> 1 | negative);
+    t.state->live &= ~((uint64_t)1 << bit);
+    *t.occupied = 1;
+
+    /* The strength goes in with the stamp: a narrow store would stall the wide loads after it. */
+    static const uint16_t strengths[2][LANES] = {{[STAMP_CENTRE] = 1 << STRENGTH_SHIFT},
+                                                 {[STAMP_CENTRE] = 7 << STRENGTH_SHIFT}};
+    uint16_t *corner = w->scores + at + stamp_corner(OWN, stride);
+    add_stamp(corner, stride, w->own_stamps[0], stamp_rows(OWN));
+    lanes_add_to(corner + 2 * stride, strengths[negative]);
+    stamp_links(w->band, w->scores + at, stride, 0);
+}
+
+INLINE int score_class(int score) {
+    return least(log_class((uint32_t)score, 2) - log_class(POSSIBLE_SCORE, 2), SCORE_CLASSES - 1);
+}
+
+/* Codes, one by one, the pending coefficients that score at least `least_score`. */
+INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_place t,
+                          uint16_t least_score) {
+    uint64_t pending = t.state->pending;
+    uint64_t chosen = pending & tile_at_least(w->scores + t.at, w->stride, least_score);
+    while (chosen && coder_ready(c, encoding)) {
+        int bit = __builtin_ctzll(chosen), at = t.at + offset_in_tile(bit, w->stride);
+        OBSERVE(coefficients, w, t, chosen & -chosen);
+        pending ^= chosen & -chosen;
+        chosen &= chosen - 1;
+        context *x = &w->significance[score_class(w->scores[at])];
+        if (code_bit(c, encoding, x, encoding && w->words[at] >= w->threshold)) {
+            code_new_coefficient(c, encoding, w, t, bit);
+            chosen = pending & tile_at_least(w->scores + t.at, w->stride, least_score);
+        }
+    }
+    t.state->pending = pending;
+    return !chosen;
+}
+
+INLINE int crowd_around(const uint8_t *occupied, int row) {
+    int count = occupied[-row - 1] + occupied[-row] + occupied[-row + 1] + occupied[-1] +
+                occupied[0] + occupied[1] + occupied[row - 1] + occupied[row] + occupied[row + 1];
+    return (count > 0) + (count > 3);
+}
+
+/* Halves a branch that holds a new coefficient until only its first one is left, and codes that. */
+INLINE bool code_branch(coder *c, bool encoding, const band_walk *w, tile_place t, uint64_t *branch,
+                        uint64_t significant) {
+    static const uint64_t first_halves[6] = {0x00000000FFFFFFFF, 0x0F0F0F0F0F0F0F0F,
+                                             0x0000FFFF0000FFFF, 0x3333333333333333,
+                                             0x00FF00FF00FF00FF, 0x5555555555555555};
+    uint64_t mask = *branch, pending = t.state->pending;
+    uint32_t total = tile_total(w->scores + t.at, w->stride, mask, TREE_BIAS);
+    bool ready = true;
+    for (int depth = 0; depth < COUNT(first_halves); depth++) {
+        uint64_t half = mask & first_halves[depth];
+        if (!half || half == mask) continue;
+        if (!(ready = coder_ready(c, encoding))) break;
+        uint32_t share = tile_total(w->scores + t.at, w->stride, half, TREE_BIAS);
+        context *x = &w->contexts->branch[total >= 512][share * SHARES / total];
+        uint64_t inside = -(uint64_t)code_bit(c, encoding, x, significant & half);
+        OBSERVE(coefficients, w, t, half & ~inside);
+        pending &= ~half | inside;
+        mask &= ~half ^ inside;
+        total = inside ? share : total - share;
+    }
+    ready = ready && coder_ready(c, encoding);
+    if (ready) {
+        OBSERVE(coefficients, w, t, mask);
+        code_new_coefficient(c, encoding, w, t, __builtin_ctzll(mask));
+        pending ^= mask;
+        mask = 0;
+    }
+    t.state->pending = pending;
+    *branch = mask;
+    return ready;
+}
+
+/* One symbol says that the rest of a tile is a zerotree. Otherwise its first new coefficient is
+   found, the neighbours that it makes possible are coded, and the question is asked again. */
+INLINE bool code_zerotree(coder *c, bool encoding, const band_walk *w, tile_place t, cursor *at) {
+    uint64_t significant = encoding ? tile_at_least(w->words + t.at, w->stride, w->threshold) : 0;
+    for (;;) {
+        if (at->mask) {
+            if (!code_branch(c, encoding, w, t, &at->mask, significant)) return false;
+            at->tile_begun = true;
+        }
+        if (!code_by_score(c, encoding, w, t, POSSIBLE_SCORE)) return false;
+        uint64_t rest = t.state->pending;
+        if (!rest) return true;
+        if (!coder_ready(c, encoding)) return false;
+        uint32_t total = tile_total(w->scores + t.at, w->stride, rest, TREE_BIAS);
+        int crowd = at->tile_begun ? CROWDS : crowd_around(t.occupied, w->group->tile_columns + 2);
+        int size = clamp(log_class(total, 1) - 8, 0, TREE_CLASSES - 1);
+        if (!code_bit(c, encoding, &w->contexts->tree[w->chroma][crowd][size], significant & rest)) {
+            OBSERVE(coefficients, w, t, rest);
+            return true;
+        }
+        at->mask = rest;
+    }
+}
+
+INLINE bool code_refinement(coder *c, bool encoding, const band_walk *w, tile_place t, cursor *at) {
+    uint32_t threshold = w->threshold;
+    if (!*t.occupied || threshold >> 15) return true;
+    uint64_t left = at->tile_begun
+                        ? at->mask
+                        : tile_at_least(w->words + t.at, w->stride, (uint16_t)(2 * threshold));
+    for (; left && coder_ready(c, encoding); left &= left - 1) {
+        int index = t.at + offset_in_tile(__builtin_ctzll(left), w->stride);
+        uint32_t word = w->words[index];
+        int busy = least(top_bit((w->scores[index] & SCORE_MASK) / 64u + 1), REFINE_CLASSES - 1);
+        context *x = &w->contexts->refinement[w->chroma][word >= 4 * threshold][busy];
+        bool bit = code_bit(c, encoding, x, word & threshold);
+        if (!encoding) w->words[index] = (uint16_t)(word ^ (bit ? 0 : threshold) ^ threshold >> 1);
+    }
+    at->mask = left;
+    at->tile_begun = true;
+    return !left;
+}
+
+#endif

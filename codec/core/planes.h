@@ -1,0 +1,93 @@
+/* Takes a stream through its planes: pass by pass, group by group, band by band, tile by tile. */
+#ifndef BMMV_PLANES_H
+#define BMMV_PLANES_H
+
+#include "passes.h"
+#include "weight_map.h"
+
+INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor *resumed, int pass) {
+    /* Local copies stay in registers. */
+    coder c = *shared;
+    cursor at = *resumed;
+    int columns = w->group->tile_columns, count = columns * w->group->tile_rows;
+    for (int column = at.tile % columns, row = at.tile / columns; at.tile < count; at.tile++) {
+        tile_place t = {w->band->tiles + at.tile,
+                        w->band->occupied + (row + 1) * (columns + 2) + column + 1, column * TILE,
+                        row * TILE, (row * w->stride + column) * TILE};
+        bool done = pass == REFINEMENT_PASS ? code_refinement(&c, encoding, w, t, &at)
+                    : pass == ZEROTREE_PASS
+                        ? code_zerotree(&c, encoding, w, t, &at)
+                        : code_by_score(&c, encoding, w, t,
+                                        w->pass == LIKELY_PASS ? LIKELY_SCORE : POSSIBLE_SCORE);
+        if (!done) break;
+        at.tile_begun = false;
+        if (++column == columns) column = 0, row++;
+    }
+    *shared = c;
+    *resumed = at;
+    return at.tile == count;
+}
+
+/* The root of a band's zerotrees: one symbol a plane, until the band has a coefficient to give. */
+INLINE bool code_waking(coder *c, bool encoding, const image *im, group *g, cursor *at,
+                        const uint16_t *largest_words) {
+    int plane = plane_of(at->step), index = at->band;
+    if (!coder_ready(c, encoding)) return false;
+    int parent_woke = g->parent ? g->parent->bands[index].woke : ASLEEP;
+    context *x = &g->stream->model->contexts.waking[is_chroma(&im->parameters, index / ORIENTATIONS)]
+                                                   [clamp(parent_woke - plane + 1, 0, 2)];
+    bool wakes = encoding && largest_words[index] >= word_threshold(&g->bands[index], plane);
+    if (!code_bit(c, encoding, x, wakes)) return true;
+    wake_band(im, g, index, plane);
+    if (g->tile_columns * g->tile_rows == 1) at->mask = g->bands[index].tiles->live;
+    return true;
+}
+
+INLINE bool code_band(coder *c, bool encoding, const image *im, group *g, cursor *at,
+                      const uint16_t *largest_words) {
+    const band *b = &g->bands[at->band];
+    int plane = plane_of(at->step), pass = pass_of(at->step);
+    if (plane < b->floor || plane >= b->floor + MAGNITUDE_BITS) return true;
+    if (pass == ZEROTREE_PASS && !at->band_begun) {
+        if (b->woke == ASLEEP && !box_empty(band_box(im, g, at->band % ORIENTATIONS)) &&
+            !code_waking(c, encoding, im, g, at, largest_words))
+            return false;
+        if (b->woke != ASLEEP) stamp_from_parent(im, g, at->band, plane);
+        at->band_begun = true;
+    }
+    if (b->woke == ASLEEP) return true;
+    band_walk w = band_walk_of(im, g, at->band, at->step);
+    if (pass == REFINEMENT_PASS) return code_tiles(c, encoding, &w, at, REFINEMENT_PASS);
+    if (pass == ZEROTREE_PASS) return code_tiles(c, encoding, &w, at, ZEROTREE_PASS);
+    return code_tiles(c, encoding, &w, at, LIKELY_PASS);
+}
+
+/* Codes the rest of the stream's present step. False when the coder runs dry, or when the parent
+   stream has yet to get as far. The encoder passes each band's largest word, for every group. */
+INLINE bool code_step(coder *c, bool encoding, const image *im, stream *s,
+                      const uint16_t (*largest_words)[MAX_BANDS]) {
+    cursor *at = &s->cursor;
+    const group *parent = s->groups->parent;
+    if (!code_weight_map(c, encoding, im, s)) return false;
+    if (pass_of(at->step) == ZEROTREE_PASS && parent && !stream_finished(parent->stream) &&
+        parent->stream->cursor.step >= at->step)
+        return false;
+    for (; at->group < s->group_count; at->group++) {
+        group *g = &s->groups[at->group];
+        if (pass_of(at->step) == LIKELY_PASS && !at->group_begun) age_group(im, g, plane_of(at->step));
+        at->group_begun = true;
+        for (; at->band < im->band_count; at->band++) {
+            if (!code_band(c, encoding, im, g, at, encoding ? largest_words[g - im->groups] : NULL))
+                return false;
+            at->band_begun = false;
+            at->tile = 0;
+        }
+        at->group_begun = false;
+        at->band = 0;
+    }
+    at->group = 0;
+    at->step--;
+    return true;
+}
+
+#endif

@@ -1,0 +1,17 @@
+/* One level of the inverse transform. */
+#ifndef BMMV_SYNTHESIS_H
+#define BMMV_SYNTHESIS_H
+
+#include "dequantise.h"
+
+typedef struct {
+    float *bands[ORIENTATIONS];
+    float *rows; /* room for five rows of coefficients */
+} synthesis_scratch;
+
+/* Doubles one channel. `means` and `scales` reach PREDICTION_REACH beyond `pairs`, and `finer`
+   covers both samples of every pair. */
+void synthesise(const image *im, int level, int channel, box pairs, plane means, plane scales,
+                const synthesis_scratch *scratch, plane finer);
+
+#endif
