@@ -1,0 +1,115 @@
+/** @import { DecoderName, Description, Parts } from "./types.js" */
+import { Decoder } from "../viewer/decoder.js";
+import { describe, settled } from "./api.js";
+import { offerToDelete } from "./deletion.js";
+import { find, stamp, whenNear } from "./dom.js";
+import { browserDecodes } from "./embed.js";
+import { Inspector } from "./inspector.js";
+import { startReplay } from "./replay.js";
+import { showSnippets } from "./snippets.js";
+import { bytesText, extentText, messageOf, nameOf } from "./text.js";
+import { Zoom } from "./zoom.js";
+
+const DECODER_NOTES = {
+  wasm: "The browser reads the file itself, and decodes it with WebAssembly.",
+  server: "The server sends ordinary pictures, as it does where WebAssembly is blocked.",
+};
+
+/**
+ * @param {HTMLElement} main
+ * @param {string} title
+ * @param {string} text
+ */
+function showMessage(main, title, text) {
+  main.replaceChildren();
+  const parts = stamp("message", main);
+  parts.title.textContent = title;
+  parts.text.textContent = text;
+}
+
+/**
+ * Why the browser cannot decode the image, if it cannot.
+ * @param {Description} image
+ */
+async function obstacle(image) {
+  if (!browserDecodes(image)) return `Only the server has a decoder for ${image.method}.`;
+  const decoder = new Decoder();
+  const { fault } = await decoder.feed(new Uint8Array(1));
+  decoder.close();
+  return fault?.unsupported ? "This browser cannot run the WebAssembly decoder." : undefined;
+}
+
+/**
+ * @param {Parts} parts
+ * @param {Description} image
+ */
+function showFacts(parts, image) {
+  const { width, height, bytes, method } = image;
+  const rate = `${((8 * bytes) / (width * height)).toFixed(2)} bits a pixel`;
+  document.title = `${nameOf(image)} · bmmv`;
+  parts.name.textContent = nameOf(image);
+  parts.facts.textContent = [extentText(image), bytesText(bytes), rate, method].join(" · ");
+  for (const warning of image.warnings) {
+    parts.warnings.appendChild(document.createElement("li")).textContent = messageOf(warning);
+  }
+  parts.remove.onclick = async () => {
+    if (await offerToDelete(image)) location.replace("#/");
+  };
+}
+
+/**
+ * Starts the parts that draw, and starts them again when the decoder is switched.
+ * @param {Parts} parts
+ * @param {Description} image
+ * @param {string | undefined} serverOnly the reason that there is no choice
+ * @param {AbortSignal} pageSignal
+ */
+function startViews(parts, image, serverOnly, pageSignal) {
+  const inspector = new Inspector(parts, image, pageSignal);
+  const zoom = new Zoom(parts, image, pageSignal);
+  const server = find("[value=server]", HTMLInputElement, parts.decoder);
+  find("[value=wasm]", HTMLInputElement, parts.decoder).disabled = Boolean(serverOnly);
+  server.checked = Boolean(serverOnly);
+  let chosen = new AbortController();
+  const choose = () => {
+    chosen.abort();
+    const { signal } = (chosen = new AbortController());
+    /** @type {DecoderName} */
+    const decoder = server.checked ? "server" : "wasm";
+    parts.decoderNote.textContent = serverOnly ?? DECODER_NOTES[decoder];
+    inspector.use(decoder, signal);
+    startReplay(parts, image, decoder, signal);
+    whenNear(parts.viewport, signal, () => zoom.use(decoder, signal));
+  };
+  parts.decoder.onchange = choose;
+  pageSignal.addEventListener("abort", () => chosen.abort());
+  choose();
+  return inspector;
+}
+
+/**
+ * @param {HTMLElement} main
+ * @param {string} id
+ * @param {boolean} autoplay
+ * @param {AbortSignal} signal
+ */
+export async function showImage(main, id, autoplay, signal) {
+  try {
+    let image = await describe(encodeURIComponent(id), signal);
+    if (image.status === "queued") showMessage(main, nameOf(image), "Encoding…");
+    image = await settled(image, signal);
+    if (image.status === "failed") throw new Error(image.error ?? "it could not be encoded");
+    const serverOnly = await obstacle(image);
+    signal.throwIfAborted();
+    main.replaceChildren();
+    main.style.setProperty("--ratio", `${image.width / image.height}`);
+    main.style.setProperty("--width", `${image.width}px`);
+    const parts = stamp("image", main);
+    showFacts(parts, image);
+    showSnippets(parts.snippets, image);
+    const inspector = startViews(parts, image, serverOnly, signal);
+    if (autoplay && !matchMedia("(prefers-reduced-motion)").matches) inspector.play();
+  } catch (error) {
+    if (!signal.aborted) showMessage(main, "This image cannot be shown", messageOf(error));
+  }
+}

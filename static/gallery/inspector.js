@@ -1,0 +1,145 @@
+/** @import { Stage } from "../viewer/types.js" */
+/** @import { DecoderName, Description, Parts, PrefixPainter } from "./types.js" */
+import { reductionFor } from "../viewer/sizes.js";
+import { address, lengthOf } from "./api.js";
+import { ByteSlider } from "./byte-slider.js";
+import { paint, press, stamp } from "./dom.js";
+import { embed } from "./embed.js";
+import { browserPrefixes, serverPrefixes } from "./prefixes.js";
+import { bytesText, extentText, messageOf, nameOf, percentText } from "./text.js";
+import { coalesced } from "./timing.js";
+
+const PLACES = { wasm: "in the browser", server: "on the server" };
+
+/** The main picture: a size, shown by the element, or a prefix, drawn on a canvas. */
+export class Inspector {
+  #parts;
+  #image;
+  #slider;
+  #canvas = document.createElement("canvas");
+  /** @type {HTMLElement | undefined} */
+  #element;
+  /** @type {DecoderName} */
+  #decoder = "wasm";
+  /** @type {number | undefined} The prefix chosen; with none, a size is shown. */
+  #length;
+  /** @type {string | undefined} The size chosen; with none, the one that the box needs. */
+  #size;
+  #drawPrefix = async () => {};
+
+  /**
+   * @param {Parts} parts
+   * @param {Description} image
+   * @param {AbortSignal} signal
+   */
+  constructor(parts, image, signal) {
+    this.#parts = parts;
+    this.#image = image;
+    this.#canvas.setAttribute("role", "img");
+    this.#canvas.setAttribute("aria-label", nameOf(image));
+    this.#slider = new ByteSlider(parts, image, (length) => {
+      this.#length = length;
+      press(parts.sizes);
+      this.#drawPrefix();
+    });
+    signal.addEventListener("abort", () => this.#slider.pause());
+    this.#addSizeButtons(signal);
+  }
+
+  play() {
+    this.#element?.remove();
+    this.#slider.play();
+  }
+
+  /**
+   * @param {DecoderName} decoder
+   * @param {AbortSignal} signal ends this decoder's work
+   */
+  use(decoder, signal) {
+    const image = this.#image;
+    const scale = (this.#parts.picture.clientWidth * devicePixelRatio) / image.width;
+    const reduction = reductionFor(image, scale);
+    const painter =
+      decoder === "wasm"
+        ? browserPrefixes(address(`images/${image.id}.bmmv`), image.bytes, reduction, signal)
+        : serverPrefixes(image, reduction, signal);
+    this.#decoder = decoder;
+    this.#drawPrefix = coalesced(
+      () => this.#showPrefix(painter, signal),
+      (error) => signal.aborted || this.#say(messageOf(error)),
+    );
+    if (this.#length === undefined) this.#showSize();
+    else this.#drawPrefix();
+  }
+
+  /** @param {string[]} facts */
+  #say(...facts) {
+    this.#parts.caption.textContent = facts.join(" · ");
+  }
+
+  /** @param {AbortSignal} signal */
+  #addSizeButtons(signal) {
+    const { id, stages } = this.#image;
+    for (const [index, stage] of stages.entries()) {
+      const { size } = stage;
+      const have = stages[index - 1]?.size;
+      const { button, name, extent, cost } = stamp("size-button", this.#parts.sizes);
+      name.textContent = size;
+      extent.textContent = extentText(stage);
+      lengthOf(address(`images/${id}.bmmv`, { size, have }), signal).then(
+        (length) => (cost.textContent = `${have ? "+" : ""}${bytesText(length)}`),
+        () => (cost.textContent = "?"),
+      );
+      button.onclick = () => {
+        const before = stages.findIndex((other) => other.size === this.#size);
+        const growing = this.#length === undefined && before >= 0 && before < index;
+        this.#slider.pause();
+        this.#slider.show(this.#image.bytes);
+        this.#length = undefined;
+        this.#size = size;
+        press(this.#parts.sizes, button);
+        if (growing) this.#element?.setAttribute("size", size);
+        else this.#showSize();
+      };
+    }
+  }
+
+  /** Shows a new element over the present picture, which goes once the element has one. */
+  #showSize() {
+    const { picture } = this.#parts;
+    const attributes = { alt: nameOf(this.#image), decoder: this.#decoder, size: this.#size ?? "" };
+    const element = (this.#element = picture.appendChild(embed(this.#image, attributes)));
+    const current = () => this.#element === element && this.#length === undefined;
+    element.addEventListener("stage", (event) => {
+      if (!current()) return;
+      const stage = /** @type {CustomEvent<Stage>} */ (event).detail;
+      while (element.previousSibling) element.previousSibling.remove();
+      this.#say(`Size ${stage.size}`, extentText(stage), `decoded ${PLACES[stage.decoder]}`);
+    });
+    element.addEventListener("error", (event) => {
+      if (current()) this.#say(messageOf(Reflect.get(event, "detail").message));
+    });
+  }
+
+  /**
+   * @param {PrefixPainter} painter
+   * @param {AbortSignal} signal
+   */
+  async #showPrefix(painter, signal) {
+    const length = this.#length;
+    if (length === undefined) return;
+    const bitmap = await painter(length);
+    if (signal.aborted || this.#length === undefined) return bitmap?.close();
+    const { bytes, stages } = this.#image;
+    const stage = stages.findLast(({ end }) => end <= length);
+    const reached = stage ? `stage ${stage.size}` : "before the first stage";
+    paint(this.#canvas, bitmap);
+    this.#parts.picture.replaceChildren(this.#canvas);
+    this.#say(
+      length < bytes ? `First ${bytesText(length)}` : `All ${bytesText(length)}`,
+      `${percentText(length / bytes)} of the file`,
+      bitmap ? reached : "too few bytes for the header",
+      `decoded ${PLACES[this.#decoder]}`,
+    );
+  }
+}
