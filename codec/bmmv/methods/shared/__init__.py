@@ -1,0 +1,1 @@
+"""What the four papers' methods have in common."""
