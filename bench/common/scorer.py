@@ -3,7 +3,6 @@
 import ctypes
 import functools
 import hashlib
-import io
 import platform
 import subprocess
 import sys
@@ -12,16 +11,27 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
-from ssimulacra2.ssimulacra2 import compute_ssimulacra2, srgb_to_linear, weights
+from ssimulacra2.ssimulacra2 import srgb_to_linear, weights
 
 from bench.common.cache import appearing_whole, cache_folder
+from bmmv.compare.scores import ssimulacra2
 
 Samples = NDArray[np.uint8]
 Planes = NDArray[np.float32]
 
 _SOURCE = Path(__file__).with_suffix(".c")
-_FLAGS = ("-O3", "-mcpu=native", "-shared", "-fPIC", "-Wall", "-Wextra", "-Werror")
+# Without a C library, which zig would first spend seconds preparing.
+_FLAGS = (
+    "-nostdlib",
+    "-fno-stack-protector",
+    "-O3",
+    "-mcpu=native",
+    "-shared",
+    "-fPIC",
+    "-Wall",
+    "-Wextra",
+    "-Werror",
+)
 _SCALES = 6
 _LEAST_SIDE = 8
 _CURVE = srgb_to_linear(np.arange(256)).astype(np.float32)
@@ -34,7 +44,7 @@ class PackageScorer:
         self._reference = _rgb(reference)
 
     def score(self, distorted: Samples) -> float:
-        return float(compute_ssimulacra2(_as_file(self._reference), _as_file(_rgb(distorted))))
+        return ssimulacra2(self._reference, _rgb(distorted))
 
 
 class Scorer:
@@ -79,12 +89,6 @@ def _rgb(pixels: Samples) -> Samples:
     if pixels.dtype != np.uint8 or pixels.ndim != 3 or pixels.shape[2] not in (1, 3):
         raise ValueError(f"only grey or RGB bytes have a score, not {pixels.dtype} {pixels.shape}")
     return np.ascontiguousarray(np.broadcast_to(pixels, (*pixels.shape[:2], 3)))
-
-
-def _as_file(rgb: Samples) -> io.BytesIO:
-    file = io.BytesIO()
-    Image.fromarray(rgb).save(file, "PPM")
-    return file
 
 
 def _pyramid(rgb: Samples) -> Iterator[Planes]:

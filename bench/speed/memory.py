@@ -11,6 +11,7 @@ from typing import NamedTuple
 from PIL import Image
 
 import bmmv
+from bench.speed.timing import Job
 
 
 class Memory(NamedTuple):
@@ -39,7 +40,10 @@ def _openjpeg(path: Path) -> None:
 
 
 def _measure(job: str, path: Path) -> Memory:
-    jobs = {"encode": partial(bmmv.encode, path), "openjpeg": partial(_openjpeg, path)}
+    jobs: dict[str, Job] = {
+        "encode": partial(bmmv.encode, path),
+        "openjpeg": partial(_openjpeg, path),
+    }
     run = jobs.get(job) or partial(bmmv.decode, path.read_bytes(), size=job)
     before = _resident("VmRSS")
     run()

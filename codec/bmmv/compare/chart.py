@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from html import escape
 
-from bmmv.compare.figures import Metric
 from bmmv.compare.measure import Comparison, Trial
+from bmmv.compare.scores import Metric
 
 _WIDTH, _HEIGHT = 560, 380
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 530, 28, 336
@@ -14,7 +14,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 530, 28, 336
 def chart(comparison: Comparison, metric: Metric) -> str:
     """The curve of the n-th contender has the class `series-n`."""
     curves = {
-        name: [t for t in outcomes if isinstance(t, Trial) and math.isfinite(metric.of(t))]
+        name: [t for t in outcomes if isinstance(t, Trial) and math.isfinite(t.scores[metric])]
         for name, outcomes in comparison.outcomes.items()
     }
     trials = [trial for curve in curves.values() for trial in curve]
@@ -22,7 +22,8 @@ def chart(comparison: Comparison, metric: Metric) -> str:
         return f"<p>There is no {metric.name} curve: each picture is exact or missing.</p>"
     lengths = [trial.bytes for trial in trials] + list(comparison.budgets)
     shortest, longest = min(lengths) / 1.05, max(lengths) * 1.05
-    ticks = _ticks(min(map(metric.of, trials)), max(map(metric.of, trials)))
+    scores = [trial.scores[metric] for trial in trials]
+    ticks = _ticks(min(scores), max(scores))
 
     def x(length: int) -> str:
         share = math.log(length / shortest) / math.log(longest / shortest)
@@ -41,12 +42,12 @@ def chart(comparison: Comparison, metric: Metric) -> str:
             yield f'<text class="bytes" x="{x(budget)}" y="{_BOTTOM + 20}">{budget:,}</text>'
         # Backward, so that the first rows lie on top.
         for index, (name, curve) in reversed(list(enumerate(curves.items()))):
-            points = " ".join(f"{x(trial.bytes)},{y(metric.of(trial))}" for trial in curve)
-            yield f'<g class="series-{index}"><polyline points="{points}"/>'
-            for trial in curve:
-                yield f'<circle cx="{x(trial.bytes)}" cy="{y(metric.of(trial))}" r="3.5"><title>'
-                yield f"{escape(name)}: {metric.text(trial)} in {trial.bytes:,} bytes"
-                yield "</title></circle>"
+            points = [(trial.bytes, trial.scores[metric]) for trial in curve]
+            line = " ".join(f"{x(length)},{y(score)}" for length, score in points)
+            yield f'<g class="series-{index}"><polyline points="{line}"/>'
+            for length, score in points:
+                hint = f"<title>{escape(name)}: {metric.text(score)} in {length:,} bytes</title>"
+                yield f'<circle cx="{x(length)}" cy="{y(score)}" r="3.5">{hint}</circle>'
             yield "</g>"
 
     return (

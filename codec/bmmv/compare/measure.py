@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bmmv.compare.contenders import Contender, contenders
 from bmmv.compare.regions import busiest_region, crop
-from bmmv.compare.scores import psnr, ssim
+from bmmv.compare.scores import PSNR, SSIM, Metric
 from bmmv.errors import BudgetError, Error, OptionError
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
@@ -20,8 +20,7 @@ _SHOWN_SIDE = 384
 @dataclass(frozen=True)
 class Trial:
     bytes: int
-    psnr: float
-    ssim: float
+    scores: dict[Metric, float]
     shown: Pixels
 
 
@@ -37,6 +36,7 @@ Outcome = Trial | Refusal
 class Comparison:
     pixels: Pixels
     budgets: Sequence[int]
+    metrics: Sequence[Metric]
     shown: Region
     outcomes: dict[str, list[Outcome]]
     """For each contender, one for each budget."""
@@ -60,6 +60,7 @@ class Comparison:
 def measure(
     pixels: Pixels,
     budgets: Sequence[int] = (),
+    metrics: Sequence[Metric] = (PSNR, SSIM),
     progress: Callable[[str, float], None] = lambda name, done: None,
 ) -> Comparison:
     """Budgets are 0.25, 0.5, 1 and 2 bits per pixel by default, and more for a tiny picture.
@@ -77,15 +78,18 @@ def measure(
     for row, (name, contender) in enumerate(entrants.items()):
         for column, budget in enumerate(budgets):
             progress(name, (row + column / len(budgets)) / len(entrants))
-            outcomes[name].append(_attempt(pixels, contender, budget, shown))
-    return Comparison(pixels, budgets, shown, outcomes)
+            outcomes[name].append(_attempt(pixels, contender, budget, metrics, shown))
+    return Comparison(pixels, budgets, metrics, shown, outcomes)
 
 
-def _attempt(pixels: Pixels, contender: Contender, budget: int, shown: Region) -> Outcome:
+def _attempt(
+    pixels: Pixels, contender: Contender, budget: int, metrics: Sequence[Metric], shown: Region
+) -> Outcome:
     try:
         length, decoded = contender(budget)
     except BudgetError as error:
         return Refusal(f"needs at least {error.least:,} bytes")
     except Error as error:
         return Refusal(str(error))
-    return Trial(length, psnr(pixels, decoded), ssim(pixels, decoded), crop(decoded, shown))
+    scores = {metric: metric.measure(pixels, decoded) for metric in metrics}
+    return Trial(length, scores, crop(decoded, shown))

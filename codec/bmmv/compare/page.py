@@ -9,7 +9,7 @@ from importlib.resources import files
 from PIL import Image
 
 from bmmv.compare.chart import chart
-from bmmv.compare.figures import METHOD, METRICS, budget_heading, scores_text
+from bmmv.compare.figures import budget_heading, explanation, scores_text
 from bmmv.compare.measure import Comparison, Outcome, Refusal, Trial
 from bmmv.compare.peers import to_image
 from bmmv.compare.regions import crop
@@ -35,11 +35,11 @@ def page(comparison: Comparison, title: str, notes: Sequence[str] = ()) -> bytes
 <style>{files(__package__).joinpath("page.css").read_text("utf-8")}</style>
 <header>
 {_img(overview, "The picture that was coded")}
-<div><h1>{escape(title)}</h1>{_paragraphs([*notes, METHOD])}</div>
+<div><h1>{escape(title)}</h1>{_paragraphs([*notes, explanation(comparison)])}</div>
 </header>
 <h2>Curves</h2>
 <ul class="legend">{"".join(legend)}</ul>
-<div class="charts">{"".join(chart(comparison, metric) for metric in METRICS)}</div>
+<div class="charts">{"".join(chart(comparison, metric) for metric in comparison.metrics)}</div>
 <h2>Figures</h2>
 <div class="wide"><table>{"".join(_table(comparison))}</table></div>
 {_paragraphs(comparison.refusals())}
@@ -60,7 +60,7 @@ def _table(comparison: Comparison) -> Iterator[str]:
     yield '<thead><tr><td rowspan="2"></td>'
     for budget in comparison.budgets:
         yield f'<th colspan="3">{"<br>".join(budget_heading(comparison, budget))}</th>'
-    headings = "".join(f"<th>{name}</th>" for name in ("Bytes", *(m.name for m in METRICS)))
+    headings = "<th>Bytes</th>" + "".join(f"<th>{m.name}</th>" for m in comparison.metrics)
     yield f"</tr><tr>{headings * len(comparison.budgets)}</tr></thead>"
     columns = list(zip(*comparison.outcomes.values(), strict=True))
     for name, outcomes in comparison.outcomes.items():
@@ -75,13 +75,10 @@ def _cells(outcome: Outcome, rivals: Sequence[Trial]) -> Iterator[str]:
         yield f'<td colspan="3" title="{escape(outcome.reason)}">–</td>'
         return
     yield f'<td class="bytes">{outcome.bytes:,}</td>'
-    for metric in METRICS:
-        best = metric.of(outcome) == max(map(metric.of, rivals))
-        yield (
-            f"<td><b>{metric.text(outcome)}</b></td>"
-            if best
-            else f"<td>{metric.text(outcome)}</td>"
-        )
+    for metric, score in outcome.scores.items():
+        text = metric.text(score)
+        is_best = all(score >= rival.scores[metric] for rival in rivals)
+        yield f"<td><b>{text}</b></td>" if is_best else f"<td>{text}</td>"
 
 
 def _pictures(comparison: Comparison) -> Iterator[str]:

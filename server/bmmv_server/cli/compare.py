@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from bmmv.errors import OptionError
 from bmmv.reading.formats import SUFFIXES
 from bmmv.sizes import MAX_PIXELS, Region
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 _OUTPUT_HELP = "The page, or - for standard output. By default NAME.compare.html in this folder."
 _BYTES_HELP = "A budget, such as 8k. Repeat it for a curve. By default 0.25 to 2 bits per pixel."
 _REGION_HELP = "The part to code. By default all, or the middle megapixel of a larger image."
+_SCORE_HELP = "Report SSIMULACRA 2 in place of SSIM. It is slower, and needs its package."
 
 
 def compare(
@@ -25,6 +28,7 @@ def compare(
     output: Annotated[Path | None, flags.option("OUT", _OUTPUT_HELP, "--output", "-o")] = None,
     max_bytes: Annotated[list[str] | None, flags.option("BYTES", _BYTES_HELP)] = None,
     region: Annotated[flags.Text, flags.option("X,Y,W,H", _REGION_HELP)] = None,
+    ssimulacra2: Annotated[bool, typer.Option("--ssimulacra2", help=_SCORE_HELP)] = False,
     max_pixels: flags.MaxPixels = str(MAX_PIXELS),
 ) -> None:
     """Code an image with every method, JPEG, WebP, JPEG 2000 and AVIF; write a table and a page."""
@@ -41,7 +45,7 @@ def compare(
     pixels, notes = _read(source, wanted, parse_pixels(max_pixels))
     for note in notes:
         say(note)
-    comparison = _measure(pixels, budgets)
+    comparison = _measure(pixels, budgets, ssimulacra2)
     _print_table(comparison, to_stderr=output == STANDARD)
     write_whole(output, page(comparison, printable(title), notes))
     if output != STANDARD:
@@ -63,12 +67,14 @@ def _read(source: Path, wanted: Region | None, max_pixels: int) -> tuple["Pixels
     return crop(picture.pixels, part), [f"{extent}.", *picture.warnings]
 
 
-def _measure(pixels: "Pixels", budgets: list[int]) -> "Comparison":
+def _measure(pixels: "Pixels", budgets: list[int], ssimulacra2: bool) -> "Comparison":
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn
 
     from bmmv.compare.measure import measure
+    from bmmv.compare.scores import PSNR, SSIM, SSIMULACRA_2
 
+    metrics = (PSNR, SSIMULACRA_2 if ssimulacra2 else SSIM)
     console = Console(stderr=True)
     columns = ("Comparing", BarColumn(), TaskProgressColumn(), "{task.description}")
     with Progress(
@@ -76,7 +82,10 @@ def _measure(pixels: "Pixels", budgets: list[int]) -> "Comparison":
     ) as bar:
         task = bar.add_task("", total=1)
         return measure(
-            pixels, budgets, lambda name, done: bar.update(task, description=name, completed=done)
+            pixels,
+            budgets,
+            metrics,
+            lambda name, done: bar.update(task, description=name, completed=done),
         )
 
 
@@ -84,12 +93,13 @@ def _print_table(comparison: "Comparison", *, to_stderr: bool) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    from bmmv.compare.figures import METHOD, budget_heading, scores_text
+    from bmmv.compare.figures import budget_heading, explanation, scores_text
 
     headings = ("\n".join(budget_heading(comparison, budget)) for budget in comparison.budgets)
     columns = (Column(heading, justify="right", overflow="fold") for heading in headings)
-    table = Table(Column("PSNR / SSIM", overflow="fold"), *columns, box=None, pad_edge=False)
+    corner = " /\n".join(metric.name for metric in comparison.metrics)
+    table = Table(Column(corner, overflow="fold"), *columns, box=None, pad_edge=False)
     for name, outcomes in comparison.outcomes.items():
         table.add_row(name, *map(scores_text, outcomes))
     console = Console(stderr=to_stderr, markup=False, highlight=False)
-    console.print(table, "", *comparison.refusals(), METHOD, sep="\n")
+    console.print(table, "", *comparison.refusals(), explanation(comparison), sep="\n")
