@@ -50,6 +50,8 @@ def read_image(source: Source, max_pixels: int = MAX_PIXELS) -> Picture:
     name, header = _open_within(source, max_pixels)
     with library_faults(name):
         raster = header.decode()
+    # A HEIC's header need not agree with its picture.
+    _check_size(raster.samples.shape[1], raster.samples.shape[0], max_pixels)
     pixels, warnings = render(raster, header.orientation)
     return Picture(pixels, [*raster.warnings, *warnings])
 
@@ -57,7 +59,11 @@ def read_image(source: Source, max_pixels: int = MAX_PIXELS) -> Picture:
 def _open_within(source: Source, max_pixels: int) -> tuple[str, Header]:
     max_pixels = check_max_pixels(max_pixels)
     name, header = open_source(source)
-    width, height = upright_size(header.width, header.height, header.orientation)
+    _check_size(*upright_size(header.width, header.height, header.orientation), max_pixels)
+    return name, header
+
+
+def _check_size(width: int, height: int, max_pixels: int) -> None:
     size = f"the image is {width}×{height} pixels"
     if min(width, height) < 1:
         raise UnsupportedError(f"{size}, and holds no picture")
@@ -67,4 +73,3 @@ def _open_within(source: Source, max_pixels: int) -> tuple[str, Header]:
         )
     if max(width, height) > MAX_SIDE:
         raise LimitError(f"{size}, past the limit of {MAX_SIDE} a side; shrink or split it")
-    return name, header

@@ -12,7 +12,7 @@ from bmmv.reading.stored import Header, Raster, depth_lost, frames_lost
 
 
 def read_header(data: memoryview) -> Header:
-    image = AvifImageFile(io.BytesIO(heif.without_exif(data)))
+    image = AvifImageFile(io.BytesIO(heif.without_metadata(data)))
     channels = pillow_images.channels(image)
     properties = {box.kind: box.body for box in heif.primary_properties(data)}
     left, top, width, height = _aperture(properties.get(b"clap"), *image.size)

@@ -8,7 +8,9 @@ from bmmv.reading.stored import Header, Raster, span_of_bits
 
 
 def read_header(data: memoryview) -> Header:
-    file = pi_heif.open_heif(heif.without_exif(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    file = pi_heif.open_heif(
+        heif.without_metadata(data), convert_hdr_to_8bit=False, hdr_to_16bit=False
+    )
     image = file[file.primary_index]
     layout = image.mode.partition(";")[0]
 

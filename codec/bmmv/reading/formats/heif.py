@@ -9,11 +9,14 @@ from bmmv.reading.stored import GAIN_MAP_LOST, Raster
 _VERSION_BYTES = 4
 
 
-def without_exif(data: memoryview) -> bytes:
-    """The container says how to turn the picture, so EXIF could only make a decoder refuse."""
-    items = _meta(data).child(b"iinf", _VERSION_BYTES)
-    renamed = bytes(items.body).replace(b"\0\0Exif", b"\0\0skip")
-    return b"".join([data[: items.start], renamed, data[items.start + len(renamed) :]])
+def without_metadata(data: memoryview) -> bytes:
+    """Unlink EXIF and XMP, which could only make a decoder refuse or crash.
+
+    The container itself says how to turn the picture.
+    """
+    links = _meta(data).child(b"iref", _VERSION_BYTES)
+    renamed = bytes(links.body).replace(b"cdsc", b"skip")
+    return b"".join([data[: links.start], renamed, data[links.start + len(renamed) :]])
 
 
 def primary_properties(data: memoryview) -> list[Box]:

@@ -15,7 +15,6 @@ from bmmv.reading.faults import cut_short
 from bmmv.reading.orientation import from_exif
 from bmmv.reading.stored import (
     GAIN_MAP_LOST,
-    PROFILE_IGNORED,
     Header,
     Raster,
     Samples,
@@ -30,6 +29,8 @@ _SCAN, _END, _APP1, _APP2 = 0xDA, 0xD9, 0xE1, 0xE2
 _FRAMES = {0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA, 0xCB}
 _HIERARCHICAL = {0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF}
 _PROGRESSIVE = {0xC2, 0xCA}
+_ARITHMETIC = {0xC9, 0xCA, 0xCB}
+_SCANS_LACKING = "the JPEG file ends before its last scans, and lacks their detail"
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 _PROFILE = b"ICC_PROFILE\0"
 _GAIN_MAP = re.compile(rb"hdrgm:Version|urn:iso:std:iso:ts:21496")
@@ -51,14 +52,12 @@ def read_header(data: memoryview) -> Header:
         raise UnsupportedError("a hierarchical JPEG, or one not grey, RGB or CMYK, cannot be read")
 
     def decode() -> Raster:
-        raster = Raster(_decode_whole(data, frame, bits), span=span_of_bits(bits))
+        raster = _decode_whole(data, frame, bits)
         if components == 4:
             # Photoshop stores inks inverted, and every other program has followed it.
             raster.space, raster.inverted = "cmyk", True
         pieces = sorted(bytes(body) for body in _bodies(head, _APP2, _PROFILE))
         raster.profile = b"".join(piece[2:] for piece in dict.fromkeys(pieces)) or None
-        if pieces and not raster.profile:
-            raster.warnings.append(PROFILE_IGNORED)
         if any(_GAIN_MAP.search(each.body) for each in head if each.marker in (_APP1, _APP2)):
             raster.warnings.append(GAIN_MAP_LOST)
         return raster
@@ -88,25 +87,32 @@ def _bodies(segments: list[Segment], marker: int, label: bytes) -> Iterator[memo
             yield segment.body[len(label) :]
 
 
-def _decode_whole(data: memoryview, frame: Segment, bits: int) -> Samples:
+def _decode_whole(data: memoryview, frame: Segment, bits: int) -> Raster:
     """libjpeg paints whatever a file lacks in grey, so it is up to us to notice."""
     segments = list(_segments(data))
     scans = [segment.body for segment in segments if segment.marker == _SCAN]
     if len(scans) > MAX_SCANS:
         raise LimitError(f"the JPEG file has more than {MAX_SCANS} scans")
+    has_all_scans = _scans_are_complete(frame, scans)
     if segments[-1].marker == _END:
-        coded = data[: segments[-1].start]
-        samples = imagecodecs.jpeg8_decode(data[: len(coded) + 2])  # type: ignore[arg-type]
-        # Arithmetic coding has no spare bits, so the test below would fail a sound file.
-        if frame.marker >= 0xC9 or np.any(samples[-1, -1] != 1 << (bits - 1)):
-            return samples
-        del samples
-    elif _scans_are_complete(frame, scans):
+        end = segments[-1].start
+        samples = imagecodecs.jpeg8_decode(data[: end + 2])  # type: ignore[arg-type]
+        if frame.marker not in _ARITHMETIC and np.all(samples[-1, -1] == 1 << (bits - 1)):
+            del samples
+            samples = _decode_unless_short(data[:end])
+    elif has_all_scans:
         # An interrupted download often leaves zeros, which would pass for picture data.
         coded = memoryview(bytes(data).rstrip(b"\0")) if data[-256:] == bytes(256) else data
+        samples = _decode_unless_short(coded[:-1] if coded[-1] == 0xFF else coded)
     else:
         raise cut_short("JPEG")
-    # If the data is whole, nothing that follows it can change the picture.
+    return Raster(
+        samples, span=span_of_bits(bits), warnings=[] if has_all_scans else [_SCANS_LACKING]
+    )
+
+
+def _decode_unless_short(coded: memoryview) -> Samples:
+    """If Huffman-coded data is whole, nothing that follows it can change the picture."""
     checksum = zlib.crc32(_decode_followed_by(coded, b"\0").data)
     samples = _decode_followed_by(coded, b"\xa5")
     if zlib.crc32(samples.data) != checksum:

@@ -5,6 +5,7 @@ from itertools import islice
 
 import imagecodecs
 
+from bmmv.errors import DamagedError
 from bmmv.reading.faults import cut_short
 from bmmv.reading.orientation import from_exif
 from bmmv.reading.stored import Header, Raster, frames_lost
@@ -19,6 +20,9 @@ def read_header(data: memoryview) -> Header:
     if not any(kind in bodies for kind in _PICTURE_CHUNKS):
         raise cut_short("WebP")
     width, height, has_alpha = _canvas(*chunks[0])
+    stills = [_canvas(*chunk)[:2] for chunk in chunks if chunk[0] in (b"VP8 ", b"VP8L")]
+    if any(size != (width, height) for size in stills):
+        raise DamagedError("the WebP file is damaged: its picture is not the size of its canvas")
     frames = [body for kind, body in chunks if kind == b"ANMF"]
     if frames:
         # Whatever the first frame leaves uncovered is transparent.
