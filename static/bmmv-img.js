@@ -1,16 +1,15 @@
 // <bmmv-img>: an <img> for .bmmv files. See docs/embedding.md.
 
 /** @import { Source, View } from "./viewer/types.js" */
-// Every module is named here, so that they all load in one round trip.
 import { Unsupported } from "./viewer/decoder.js";
 import { serverImage } from "./viewer/download.js";
 import { Frame } from "./viewer/frame.js";
-import { ServerSource } from "./viewer/server-source.js";
 import { parseSize, sizeName } from "./viewer/sizes.js";
 import { WasmSource } from "./viewer/wasm-source.js";
 
 const ATTRIBUTES = ["src", "alt", "width", "height", "size", "decoder", "loading"];
-const NEAR = "1250px";
+// Both margins apply to a page that scrolls, so an image is near within twice this.
+const NEAR = "600px";
 
 /** @type {((value: unknown) => void)[]} */
 const waiting = [];
@@ -20,7 +19,7 @@ port1.onmessage = () => waiting.shift()?.(0);
 /** Waits for a task of its own, so that hundreds of elements never make one long task. */
 const turn = () => new Promise((resolve) => port2.postMessage(waiting.push(resolve)));
 
-export class BmmvImg extends HTMLElement {
+class BmmvImg extends HTMLElement {
   static observedAttributes = ATTRIBUTES;
 
   static #nearness = new IntersectionObserver((entries) => {
@@ -44,7 +43,6 @@ export class BmmvImg extends HTMLElement {
   #near;
   /** @type {number | undefined} The reduction that was finished last. */
   #shown;
-  /** Whether a size was announced that no `load` has followed yet. */
   #owesLoad = true;
   #failed = false;
   #scheduled = false;
@@ -70,7 +68,6 @@ export class BmmvImg extends HTMLElement {
     },
   };
 
-  /** Whether nothing is left to load, as for an <img>. */
   get complete() {
     return this.#failed || !this.getAttribute("src") || !(this.#owesLoad || this.#run);
   }
@@ -90,8 +87,7 @@ export class BmmvImg extends HTMLElement {
       if (early && Reflect.deleteProperty(this, name)) Reflect.set(this, name, early.value);
     }
     this.#frame.layOut();
-    if (!this.#frame.painted && this.querySelector("img")?.naturalWidth)
-      this.#frame.showChildren("");
+    if (this.querySelector("img")?.naturalWidth) this.#frame.showChildren("");
     BmmvImg.#nearness.observe(this);
     try {
       // This box changes with the screen's density too.
@@ -157,6 +153,7 @@ export class BmmvImg extends HTMLElement {
     const frame = this.#frame;
     const src = this.getAttribute("src");
     if (this.#run) return;
+    if (!src) frame.natural = undefined;
     if (!src || !this.isConnected) return frame.paint(null);
     if (this.#failed) return;
     const shown = this.#shown;
@@ -172,16 +169,16 @@ export class BmmvImg extends HTMLElement {
   /** @param {string} src */
   async #load(src) {
     const { signal } = (this.#run = new AbortController());
-    let failure;
     try {
-      await this.#show(new URL(src, this.baseURI).href, signal);
+      const shown = await this.#show(new URL(src, this.baseURI).href, signal);
+      signal.throwIfAborted();
+      this.#shown = shown;
     } catch (error) {
-      failure = /** @type {Error} */ (error);
+      if (!signal.aborted) this.#fail(/** @type {Error} */ (error));
+      return;
     }
-    if (signal.aborted) return;
-    this.#run = undefined;
-    if (failure) return this.#fail(failure);
     const owed = this.#owesLoad;
+    this.#run = undefined;
     this.#owesLoad = false;
     this.#schedule();
     if (owed) this.#emit("load");
@@ -190,61 +187,49 @@ export class BmmvImg extends HTMLElement {
   /**
    * @param {string} url
    * @param {AbortSignal} signal
-   * @returns {Promise<void>}
    */
   async #show(url, signal) {
     const decoder = this.getAttribute("decoder") || "auto";
     if (!/^(auto|wasm|server)$/.test(decoder)) {
       throw new Error(`decoder must be auto, wasm or server, not "${decoder}"`);
     }
-    const image = serverImage(url);
-    if (decoder === "server" && !image) throw new Unsupported(`${url} is not on a bmmv server`);
-    this.#source ??=
-      decoder === "server" && image ? new ServerSource(image, url) : new WasmSource(url);
     try {
-      const shown = await this.#source.show(this.#view, signal);
-      if (!signal.aborted) this.#shown = shown;
+      if (decoder !== "server") this.#source ??= new WasmSource(url);
+      if (!this.#source) throw new Unsupported(`${url} is not on a bmmv server`);
+      return await this.#source.show(this.#view, signal);
     } catch (error) {
-      if (signal.aborted || !(error instanceof Unsupported) || decoder !== "auto" || !image)
-        throw error;
+      const image = serverImage(url);
+      if (!(error instanceof Unsupported && image) || decoder === "wasm") throw error;
+      const { ServerSource } = await import("./viewer/server-source.js");
+      signal.throwIfAborted();
       this.#source = new ServerSource(image, url);
-      return this.#show(url, signal);
+      return this.#source.show(this.#view, signal);
     }
   }
 
   /** @param {Error} error */
-  async #fail(error) {
-    this.#failed = true;
-    const child = this.querySelector("img");
+  #fail(error) {
+    const report = () => this.#emit("error", { message: error.message });
     // On a static host, the child stands in for the server's decoder.
-    const standIn =
-      child && error instanceof Unsupported && this.getAttribute("decoder") !== "wasm";
-    if (standIn) this.#frame.paint(null);
-    if (!this.#frame.painted) this.#frame.showChildren(this.getAttribute("alt") ?? "");
-    if (
-      standIn &&
-      (await child.decode().then(
-        () => true,
-        () => false,
-      ))
-    )
-      this.#emit("load");
-    else this.#emit("error", { message: error.message });
+    const standIn = error instanceof Unsupported && this.getAttribute("decoder") !== "wasm";
+    const child = standIn && this.querySelector("img");
+    this.#run = undefined;
+    this.#failed = true;
+    if (child) this.#frame.paint(null);
+    this.#frame.showChildren(this.getAttribute("alt"));
+    if (child) child.decode().then(() => this.#emit("load"), report);
+    else report();
   }
 }
 
 for (const name of ATTRIBUTES) {
-  const numeric = name === "width" || name === "height";
+  const measure = { width: "clientWidth", height: "clientHeight" }[name];
   Object.defineProperty(BmmvImg.prototype, name, {
     get() {
-      const value = this.getAttribute(name) ?? "";
-      return numeric
-        ? Number(value) || this[name === "width" ? "clientWidth" : "clientHeight"]
-        : value;
+      return measure ? this[measure] : (this.getAttribute(name) ?? "");
     },
     set(value) {
-      if (value === null || value === undefined) this.removeAttribute(name);
-      else this.setAttribute(name, value);
+      this.setAttribute(name, value ?? "");
     },
   });
 }

@@ -34,7 +34,7 @@ async function prepare(image, decoder, signal) {
   const url = address(`images/${image.id}.bmmv`, { size });
   const budget = await lengthOf(url, signal);
   const jpeg = await fetchPicture(
-    address(`images/${image.id}.jpg`, { size, max_bytes: budget }),
+    address(`images/${image.id}.jpg`, { size, max_bytes: budget, quality: 100 }),
     signal,
   );
   // Any prefix of a bmmv file is a whole picture, so it can have exactly the JPEG's length.

@@ -6,7 +6,7 @@ const MAX_CANVAS_SIDE = 16384;
 const MAX_CANVAS_PIXELS = IOS ? 4096 ** 2 : 8192 ** 2;
 
 // Any rule of the page outranks :host, just as it outranks the attributes of an <img>.
-const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;overflow:clip}
+const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-width:0;overflow:clip}
 :host([hidden]),[hidden]{display:none!important}
 slot{object-fit:inherit;object-position:inherit}
 canvas,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}`;
@@ -52,20 +52,18 @@ export class Frame {
   /** Sizes the box from the attributes, or else from the picture. */
   layOut() {
     const [width, height] = ["width", "height"].map((name) => {
-      const [, number, unit] = /^\s*([\d.]+)(%?)/.exec(this.#host.getAttribute(name) ?? "") ?? [];
-      return {
-        pixels: unit ? 0 : Number(number),
-        rule: number ? `${name}:${number}${unit || "px"};` : "",
-      };
+      const value = this.#host.getAttribute(name) ?? "";
+      return value.endsWith("%") ? `${parseFloat(value)}%` : parseFloat(value);
     });
-    const declared =
-      width.pixels && height.pixels ? { width: width.pixels, height: height.pixels } : null;
-    const shape = declared ?? this.natural;
-    const full = this.natural ?? declared;
-    let rule = width.rule + (declared ? "" : height.rule);
-    if (shape && full) {
+    const declared = +width > 0 && +height > 0 && { width, height };
+    const shape = declared || this.natural;
+    /** @param {string | number} length */
+    const css = (length) => (+length >= 0 ? `${length}px` : length);
+    // A missing attribute gives NaN, which CSS ignores.
+    let rule = `width:${css(width)};${declared ? "" : `height:${css(height)};`}`;
+    if (shape) {
       rule += `aspect-ratio:${shape.width}/${shape.height};contain:size;`;
-      rule += `contain-intrinsic-size:${(declared ?? full).width}px ${(declared ?? full).height}px`;
+      rule += `contain-intrinsic-width:${(this.natural ?? shape).width}px`;
     }
     if (rule !== this.#rule) this.#setRule(`:host{${(this.#rule = rule)}}`);
   }
@@ -114,9 +112,9 @@ export class Frame {
     this.#slot.hidden = true;
   }
 
-  /** @param {string | null} text shown where the element has no children; null hides both */
+  /** @param {string | null} text stands in for missing children */
   showChildren(text) {
     this.#slot.textContent = text;
-    this.#slot.hidden = text === null;
+    this.#slot.hidden = this.painted;
   }
 }

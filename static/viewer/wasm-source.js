@@ -51,6 +51,19 @@ export class WasmSource {
   }
 
   /**
+   * Leaves the file for a cut, which lacks the finer layers, unless the file is nearly there.
+   * @param {Header} header
+   * @param {number} target
+   */
+  #leaveForCut({ finished }, target) {
+    if (!target || !this.#canCut || this.#stream || this.#cut !== undefined) return false;
+    if (finished[Math.min(target, FIRST)] <= 2 * this.#download.length) return false;
+    this.#download.stop();
+    this.#askForCut(target);
+    return true;
+  }
+
+  /**
    * Asks for the bytes that `target` lacks, and gives the length at which it will be finished.
    * @param {Header} header
    * @param {number} target
@@ -123,18 +136,7 @@ export class WasmSource {
 
       const wanted = view.target(header.region);
       const target = this.#cut === undefined ? Math.max(wanted, header.reduction) : wanted;
-      // A cut leaves out the finer layers, which are most of a long prefix.
-      const leave =
-        this.#canCut &&
-        !this.#stream &&
-        this.#cut === undefined &&
-        !error &&
-        target &&
-        header.finished[Math.min(target, FIRST)] > 2 * download.length;
-      if (leave) {
-        download.stop();
-        this.#askForCut(target);
-      }
+      const leave = !error && this.#leaveForCut(header, target);
       const goal = leave ? Infinity : this.#pursue(header, target, fed);
       const last = fed >= goal || (ended && download.ended) || error;
       const next = nextStage(view.reached, target);

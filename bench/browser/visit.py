@@ -1,0 +1,121 @@
+"""Loads a page with one picture in Chromium, and watches the screen."""
+
+import base64
+import io
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Browser, CDPSession, Page
+
+from bench.browser.chromium import throttle
+from bench.browser.contenders import Contender
+from bench.browser.host import Host
+from bench.common.scorer import Samples, Scorer
+
+LATENCY_MS = 150
+GOOD_SCORE = 50
+# Chromium repaints an unfinished <img> once a second.
+_QUIET_SECONDS = 1.4
+_PRECISION = 1.02
+_FRAME_WIDTH = 512
+_SCRIPT = '<script type="module" src="/static/bmmv-img.js"></script>'
+
+
+class Times(NamedTuple):
+    """Seconds from the start of navigation."""
+
+    first: float
+    good: float
+
+
+class Visit:
+    """A page that shows one contender at its own size, on a screen of that size."""
+
+    def __init__(self, browser: Browser, contender: Contender, shape: tuple[int, ...]) -> None:
+        self._browser = browser
+        self._contender = contender
+        self._height, self._width = shape[:2]
+
+    def bytes_to_good(self, scorer: Scorer) -> int:
+        """The fewest bytes, within 2%, at which a screenshot has a good score."""
+
+        def good(length: int) -> bool:
+            with self._open(length) as (page, host):
+                session = page.context.new_cdp_session(page)
+                _watch(page, session, host.url, 0)
+                shot = session.send("Page.captureScreenshot", {"optimizeForSpeed": True})
+            return scorer.score(_pixels(shot["data"])) >= GOOD_SCORE
+
+        enough = len(self._contender.data)
+        if not good(enough):
+            raise SystemExit(f"all of the {self._contender.name} scores under {GOOD_SCORE}")
+        if not good(round(enough / _PRECISION)):
+            return enough
+        too_few = enough // 64
+        while enough > too_few * _PRECISION:
+            middle = round((enough * too_few) ** 0.5)
+            too_few, enough = (too_few, middle) if good(middle) else (middle, enough)
+        return enough
+
+    def times(self, length: int, bits_per_second: int, warm: bool) -> Times:
+        """The host stalls after `length` bytes, so the screen's last change is the good picture."""
+        with self._open(length) as (page, host):
+            if warm:
+                page.goto(f"{host.url}/earlier.html")
+                page.wait_for_function("document.querySelector('bmmv-img').complete")
+            page.goto(f"{host.url}/blank.html")
+            session = throttle(page, bits_per_second, LATENCY_MS)
+            frames = _watch(page, session, host.url, 8 * length / bits_per_second)
+            start = page.evaluate("performance.timeOrigin") / 1000
+        first = next(when for when, data in frames if _pixels(data).min() < 255)
+        good = next(when for when, data in frames if data == frames[-1][1])
+        return Times(first - start, good - start)
+
+    @contextmanager
+    def _open(self, length: int) -> Iterator[tuple[Page, Host]]:
+        _, suffix, data, _ = self._contender
+        box = f'width="{self._width}" height="{self._height}" style="display:block"'
+        element = f"{_SCRIPT}<bmmv-img {box} src=%s></bmmv-img>" if suffix == "bmmv" else ""
+        blank = '<!doctype html><link rel="icon" href="data:,"><body style="margin:0">'
+        page = blank + (element or f"<img {box} src=%s>")
+        with Host() as host:
+            host.files = {
+                f"/images/photo.{suffix}": data,
+                f"/earlier.{suffix}": data[:1000],
+                "/page.html": (page % f"/images/photo.{suffix}").encode(),
+                "/earlier.html": (page % f"/earlier.{suffix}").encode(),
+                "/blank.html": blank.encode(),
+            }
+            host.allow(length)
+            with self._browser.new_context(
+                viewport={"width": self._width, "height": self._height}
+            ) as context:
+                yield context.new_page(), host
+
+
+def _watch(page: Page, session: CDPSession, site: str, seconds: float) -> list[tuple[float, str]]:
+    """Small frames with their times: for `seconds`, and then until the screen is still."""
+    frames: list[tuple[float, str]] = []
+
+    def keep(frame: dict[str, Any]) -> None:
+        session.send("Page.screencastFrameAck", {"sessionId": frame["sessionId"]})
+        frames.append((frame["metadata"]["timestamp"], frame["data"]))
+
+    session.on("Page.screencastFrame", keep)
+    session.send("Page.startScreencast", {"format": "png", "maxWidth": _FRAME_WIDTH})
+    page.goto(f"{site}/page.html", wait_until="commit")
+    # A cold decoder takes a second of a slow link before the picture's bytes start.
+    busy_until = time.time() + (seconds + 1 if seconds else 0)
+    while time.time() < max(busy_until, frames[-1][0] if frames else 0) + _QUIET_SECONDS:
+        page.wait_for_timeout(100)
+    session.send("Page.stopScreencast")
+    return frames
+
+
+def _pixels(encoded: str) -> Samples:
+    with Image.open(io.BytesIO(base64.b64decode(encoded))) as image:
+        return np.asarray(image.convert("RGB"))

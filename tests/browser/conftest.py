@@ -1,0 +1,102 @@
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from types import SimpleNamespace
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+from viewer_rig import RECORDER, Embedding, Relay, photo, png
+
+from bench.browser.chromium import chromium
+from bench.browser.host import Host
+
+expect.set_options(timeout=30_000)
+
+
+@contextmanager
+def running_server(store, **settings):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("BMMV_")}
+    process = subprocess.Popen(
+        [sys.executable, "-m", "bmmv_server", "serve", "--port", str(port)],
+        env=inherited | {"BMMV_STORE": str(store)} | settings,
+    )
+    try:
+        with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60) as http:
+            deadline = time.monotonic() + 60
+            while process.poll() is None and time.monotonic() < deadline:
+                with suppress(httpx.TransportError):
+                    http.get("/healthz")
+                    break
+                time.sleep(0.05)
+            yield http
+    finally:
+        process.terminate()
+        process.wait()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with running_server(tmp_path_factory.mktemp("store")) as http:
+        yield http
+
+
+@pytest.fixture(scope="module")
+def locked_server(tmp_path_factory):
+    """Starts empty. Its key is `sesame`."""
+    with running_server(tmp_path_factory.mktemp("store"), BMMV_API_KEY="sesame") as http:
+        yield http
+
+
+@pytest.fixture(scope="session")
+def store(server):
+    def upload(pixels, name="picture.png", **options):
+        reply = server.post("/images", files={"file": (name, png(pixels))}, params=options)
+        image = SimpleNamespace(**reply.raise_for_status().json(), pixels=pixels)
+        image.path = f"/images/{image.id}"
+        image.data = server.get(f"{image.path}.bmmv").content
+        return image
+
+    return upload
+
+
+@pytest.fixture(scope="session")
+def image(store):
+    return store(photo())
+
+
+# Playwright runs an event loop while it lives, which must not outlast these tests.
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def page(browser, request):
+    """Parametrise it indirectly to give the context options. An uncaught error fails the test."""
+    options = {"viewport": {"width": 900, "height": 700}} | getattr(request, "param", {})
+    with browser.new_context(**options) as context:
+        opened = context.new_page()
+        opened.add_init_script(RECORDER)
+        errors = []
+        opened.on("pageerror", lambda error: errors.append(error))
+        yield opened
+        assert not errors
+
+
+@pytest.fixture
+def relay(server):
+    with Relay(server.base_url) as started:
+        yield started
+
+
+@pytest.fixture
+def embedding(relay, page):
+    with Host() as site:
+        yield Embedding(page, site, relay)

@@ -1,0 +1,170 @@
+"""An image's page, served with the server's own content security policy."""
+
+import base64
+import shlex
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from viewer_rig import SIZES, photo, psnr, screenshot
+
+import bmmv
+
+PIXELS_OF = """(canvas) => {
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+  const text = Array.from(data, (byte) => String.fromCharCode(byte)).join("");
+  return [canvas.height, canvas.width, btoa(text)];
+}"""
+WATCH_POLICY = """addEventListener("securitypolicyviolation", (event) => {
+  throw new Error(`${event.violatedDirective} blocked ${event.blockedURI}`);
+})"""
+
+
+def part(page, name):
+    return page.locator(f"main [data-part={name}]").first
+
+
+def pixels_of(canvas):
+    height, width, data = canvas.evaluate(PIXELS_OF)
+    return np.frombuffer(base64.b64decode(data), np.uint8).reshape(height, width, 4)[..., :3]
+
+
+@pytest.fixture
+def visit(page, server):
+    def open_page(image):
+        page.add_init_script(WATCH_POLICY)
+        reply = page.goto(f"{server.base_url}#/images/{image.id}")
+        assert "'unsafe-inline'" not in reply.headers["content-security-policy"]
+        expect(part(page, "caption")).to_contain_text("Size")
+        return page
+
+    return open_page
+
+
+def test_the_slider_shows_any_prefix_by_either_decoder(visit, image):
+    page = visit(image)
+    canvas, caption = page.locator(".viewing .picture > canvas"), part(page, "caption")
+    count = page.get_by_role("spinbutton")
+    for length, said in [(5000, "5.0 kB"), (700, "700 bytes")]:
+        count.fill(str(length))
+        count.press("Enter")
+        expect(caption).to_contain_text(f"First {said}")
+        assert np.array_equal(pixels_of(canvas), bmmv.decode(image.data[:length]))
+
+    page.get_by_role("radio", name="Server").check()
+    expect(caption).to_contain_text("on the server")
+    assert psnr(pixels_of(canvas), bmmv.decode(image.data[:700])) > 36
+
+    for stage in image.stages:
+        page.get_by_role("button", name=f"Stage {stage['size']} ends").click()
+        expect(count).to_have_value(str(stage["end"]))
+    page.get_by_role("slider").press("End")
+    expect(caption).to_contain_text("100% of the file")
+    page.get_by_role("slider").press("ArrowLeft")
+    expect(caption).to_contain_text("First")
+
+
+def test_size_buttons_show_and_fetch_only_the_extra_bytes(visit, image):
+    page = visit(image)
+    for have, size in zip([None, *SIZES], SIZES, strict=False):
+        button = page.get_by_role("group", name="Sizes").get_by_role("button", name=size)
+        extra = len(bmmv.cut(image.data, size=size, have=have))
+        expect(button).to_contain_text(f"{'+' if have else ''}{extra / 1000:.1f} kB")
+        with page.expect_response(lambda response: response.request.method == "GET") as fetched:
+            button.click()
+        assert len(fetched.value.body()) == extra
+        expect(part(page, "caption")).to_contain_text(f"Size {size}")
+
+
+def test_the_replay_races_a_progressive_jpeg_of_the_same_length(visit, server, image):
+    page = visit(image)
+    with page.expect_response("**/*.jpg?*") as fetched:
+        page.get_by_role("button", name="4G").click()
+    jpeg = server.get(fetched.value.url).content
+    assert b"\xff\xc2" in jpeg[:1000]
+    assert 0.85 * image.bytes <= len(jpeg) <= image.bytes
+    length = f"{len(jpeg) / 1000:.1f} kB"
+    expect(part(page, "clock")).to_contain_text(f"{length} of {length}")
+    final = bmmv.decode(image.data[: len(jpeg)])
+    assert any(np.array_equal(pixels_of(part(page, "ours")), final) for _ in range(50))
+    assert any(psnr(pixels_of(part(page, "theirs")), final) > 30 for _ in range(50))
+
+
+def test_zoom_fetches_only_the_areas_in_view_at_cacheable_addresses(visit, store):
+    wide = store(np.tile(photo(), (2, 8, 1))[:, :4608], quality=30)
+    page = visit(wide)
+    viewport, readout = part(page, "viewport"), part(page, "readout")
+    fetched = []
+    page.on(
+        "response", lambda reply: "size=full&have=1/4&region" in reply.url and fetched.append(reply)
+    )
+
+    page.get_by_role("button", name="100%").click()
+    expect(readout).to_contain_text("Zoom 100% · size full")
+    finest = bmmv.cut(wide.data, size="full", have="1/4")
+    assert 0 < sum(int(reply.headers["content-length"]) for reply in fetched) < len(finest) / 2
+    assert all(reply.status == 200 for reply in fetched)
+    assert all("immutable" in reply.headers["cache-control"] for reply in fetched)
+    shown = pixels_of(viewport)
+    height, width, _ = shown.shape
+    region = ((4608 - width) // 2, (800 - height) // 2, width, height)
+    assert np.array_equal(shown, bmmv.decode(wide.data, region=region))
+
+    for _ in range(5):
+        viewport.press("+")
+    expect(readout).to_contain_text("Zoom 3200%")
+    row = screenshot(viewport)[height // 2, 20:-20]
+    assert np.any(row[1:] != row[:-1], axis=1).sum() <= width / 32
+    assert len({reply.url for reply in fetched}) == len(fetched)
+
+
+def test_a_method_that_only_the_server_decodes_has_the_same_page(visit, store):
+    page = visit(store(photo()[:96, :128], method="dct-speck"))
+    expect(page.get_by_role("radio", name="Browser")).to_be_disabled()
+    page.get_by_role("button", name="100%").click()
+    expect(part(page, "readout")).to_contain_text("Zoom 100%")
+
+
+def test_a_name_is_text_and_the_snippets_work(visit, server, store, embedding):
+    name = "<img src=x onerror=alert(1)> 'é' &amp; 写真.png"
+    image = store(photo()[:64, :96], name=name)
+    page = visit(image)
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_role("button", name="Copy").first.click()
+    html = page.evaluate("navigator.clipboard.readText()")
+    preview = shlex.split(page.locator("pre").nth(1).inner_text())[-1]
+    assert server.get(preview).headers["content-type"] == "image/jpeg"
+
+    page.get_by_role("link", name="All images").click()
+    expect(page.locator(".card .name").first).to_have_text(name)
+    assert page.locator("main img").count() == 0
+
+    embedding.open(html, script=False)
+    assert embedding.finished()[-1] == "load"
+    assert embedding.element.get_attribute("alt") == name
+
+
+def test_an_unknown_image_says_so(page, server):
+    page.goto(f"{server.base_url}#/images/{'0' * 32}")
+    expect(page.get_by_role("heading")).to_have_text("This image cannot be shown")
+
+
+@pytest.mark.parametrize("page", [{"viewport": {"width": 320, "height": 640}}], indirect=True)
+def test_it_works_under_a_path_prefix_on_a_narrow_phone(page, relay, image):
+    answer, asked = relay.answer, []
+
+    def strip_prefix(target, headers):
+        asked.append(target)
+        return answer(target.removeprefix("/pictures"), headers)
+
+    relay.answer = strip_prefix
+    page.goto(f"{relay.url}/pictures/")
+    expect(page.locator(".card canvas").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    page.goto(f"{relay.url}/pictures/#/images/{image.id}")
+    expect(part(page, "caption")).to_contain_text("Size")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    assert all(target.startswith("/pictures/") for target in asked)

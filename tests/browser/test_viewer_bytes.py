@@ -1,0 +1,182 @@
+"""The element fetches what its box needs, once, from any host, over a link that may fail."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from viewer_rig import NO_WASM, SIZES, png, psnr
+
+import bmmv
+
+STATIC_FILE = "/images/photo.bmmv"
+# The first look at the header, and the header of each cut.
+HEADERS = 256 + 4 * 96
+
+
+def tag(path, width=600, extra="", child=""):
+    size = f'width="{width}" height="{width * 2 // 3}"'
+    return f'<bmmv-img src="~{path}" {size} {extra}>{child}</bmmv-img>'
+
+
+def grow(embedding, width, loads):
+    embedding.change(f"element.width = {width}; element.height = {width * 2 // 3}")
+    return embedding.finished(loads)
+
+
+def test_an_eighth_of_the_width_costs_at_most_12_percent_and_nothing_twice(embedding, relay, image):
+    embedding.open(tag(f"{image.path}.bmmv", 75))
+    assert embedding.finished() == ["1/64", "load"]
+    assert relay.sent <= 0.12 * image.bytes
+    assert np.array_equal(embedding.picture(), bmmv.decode(bmmv.cut(image.data, size="1/64")))
+
+    assert grow(embedding, 150, 2)[2:] == ["1/16", "load"]
+    assert grow(embedding, 600, 3)[4:] == ["1/4", "full", "load"]
+    assert relay.transfers[-1].path.endswith("?size=full&have=1/16")
+    assert relay.sent <= 1.01 * image.bytes + HEADERS
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+def test_a_static_host_is_read_in_ranges_that_never_overlap(embedding, relay, image):
+    relay.files[STATIC_FILE] = image.data
+    embedding.open(tag(STATIC_FILE, 75))
+    assert embedding.finished() == ["1/64", "load"]
+    assert relay.sent == image.stages[0]["finished"]
+
+    assert grow(embedding, 600, 2) == ["1/64", "load", *SIZES[1:], "load"]
+    spans = [[int(end) for end in t.range[6:].split("-")] for t in relay.transfers]
+    assert all(a[1] + 1 == b[0] for a, b in pairwise(spans))
+    assert relay.sent == image.bytes
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+def test_a_host_with_no_ranges_is_asked_once(embedding, relay, image):
+    relay.files[STATIC_FILE] = image.data
+    relay.ranges = False
+    embedding.open(tag(STATIC_FILE, 75))
+    assert embedding.finished() == ["1/64", "load"]
+    assert grow(embedding, 600, 2)[-1] == "load"
+    assert len(relay.transfers) == 1
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+def test_a_static_copy_of_a_server_address_ignores_the_query(embedding, relay, image):
+    relay.files[f"{image.path}.bmmv"] = image.data
+    embedding.open(tag(f"{image.path}.bmmv", 75))
+    assert embedding.finished() == ["1/64", "load"]
+    assert grow(embedding, 600, 2)[-1] == "load"
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+@pytest.mark.parametrize("page", [{"device_scale_factor": 2}], indirect=True)
+def test_a_dense_screen_gets_the_next_size(embedding, image):
+    embedding.open(tag(f"{image.path}.bmmv", 75))
+    assert embedding.finished() == ["1/64", "1/16", "load"]
+
+
+@pytest.mark.parametrize("route", [".bmmv", "/stream"])
+def test_the_size_attribute_asks_for_its_cut_at_once(embedding, relay, image, route):
+    embedding.open(tag(image.path + route, extra='size="1/16"'))
+    assert embedding.finished() == ["1/64", "1/16", "load"]
+    embedding.change("element.size = 'full'")
+    assert embedding.finished(2)[3:] == ["1/4", "full", "load"]
+    assert [(t.path.partition("?")[2], t.range) for t in relay.transfers] == [
+        ("size=1/16", None),
+        ("size=full&have=1/16", None),
+    ]
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+@pytest.mark.parametrize("decoder", ["wasm", "server"])
+def test_a_cut_as_the_source_shows_what_it_holds(embedding, image, decoder):
+    path = f"{image.path}.bmmv?size=1/4&region=200,100,160,80"
+    embedding.open(f'<bmmv-img src="~{path}" decoder="{decoder}"></bmmv-img>')
+    assert embedding.finished() == [*SIZES[:3], "load"]
+    assert psnr(embedding.picture(), image.pixels[100:180, 200:360]) > 24
+
+
+def test_a_file_that_is_only_a_prefix_loads(embedding, relay, image):
+    relay.files[STATIC_FILE] = prefix = image.data[: image.stages[1]["end"] + 1]
+    embedding.open(tag(STATIC_FILE))
+    assert embedding.finished() == ["1/64", "1/16", "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(prefix))
+
+
+@pytest.mark.parametrize("route", [".bmmv", "/stream", ".bmmv?size=full", "no ranges"])
+def test_a_dropped_connection_is_resumed(embedding, relay, image, route):
+    path = image.path + route
+    if route == "no ranges":
+        path, relay.ranges = STATIC_FILE, False
+        relay.files[path] = image.data
+    held = image.stages[0]["end"]
+    drops = [5000, 0, held + 1]
+
+    def drop(target, reply):
+        if target.startswith("/images/") and drops:
+            reply.drop_after = drops.pop()
+
+    relay.tamper = drop
+    relay.allow(held)
+    embedding.open(tag(path))
+    embedding.until("events.length")
+    relay.allow(math.inf)
+    assert embedding.finished() == [*SIZES, "load"]
+    assert not drops
+    assert all(int(t.range[6:].partition("-")[0]) >= held for t in relay.transfers[1:])
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+def test_a_failure_keeps_the_last_good_picture_and_coming_online_resumes(embedding, relay, image):
+    def refuse_all_but_the_start(target, reply):
+        if target.startswith("/images/") and relay.transfers:
+            reply.status, reply.headers["cache-control"] = 403, "no-store"
+
+    relay.tamper = refuse_all_but_the_start
+    embedding.open(tag(f"{image.path}.bmmv"))
+    assert embedding.finished()[-1] == "error"
+    assert psnr(embedding.picture(), image.pixels) > 25
+
+    relay.tamper = lambda target, reply: None
+    embedding.page.evaluate("dispatchEvent(new Event('online'))")
+    assert [name for name in embedding.finished(2) if name != "error"] == [*SIZES, "load"]
+
+
+def test_a_busy_server_is_asked_again(embedding, relay, image):
+    def busy_twice(target, reply):
+        if target.startswith("/images/") and len(relay.transfers) < 2:
+            reply.status, reply.headers["cache-control"] = 503, "no-store"
+
+    relay.tamper = busy_twice
+    embedding.open(tag(f"{image.path}.bmmv"))
+    assert embedding.finished() == [*SIZES, "load"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda data: b"<!doctype html><h1>Not found</h1>", "not a bmmv file"),
+        (lambda data: data[:9], "ends inside its header"),
+        (lambda data: b"", "ends inside its header"),
+        (lambda data: data[:12] + bytes([data[12] ^ 1]) + data[13:], "damaged"),
+    ],
+)
+def test_bad_bytes_give_an_error_that_names_the_cause(embedding, relay, image, spoil, cause):
+    relay.files[STATIC_FILE] = spoil(image.data)
+    embedding.open(tag(STATIC_FILE, extra='alt="A cup"'))
+    assert embedding.finished() == ["error"]
+    assert cause in embedding.events[0]["message"]
+    assert embedding.page.get_by_text("A cup").is_visible()
+
+
+def test_the_error_for_an_unknown_image_is_the_servers(embedding, server):
+    path = f"/images/{'0' * 32}.bmmv"
+    embedding.open(tag(path))
+    assert embedding.finished() == ["error"]
+    assert embedding.events[0]["message"] == server.get(path).json()["detail"]
+
+
+def test_a_static_host_without_webassembly_shows_the_child(embedding, relay, image):
+    relay.files |= {STATIC_FILE: image.data, "/photo.png": png(image.pixels)}
+    embedding.open(tag(STATIC_FILE, child='<img src="~/photo.png" loading="lazy">'), NO_WASM)
+    assert embedding.finished() == ["load"]
+    assert psnr(embedding.picture(), image.pixels) == math.inf

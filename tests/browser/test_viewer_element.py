@@ -1,0 +1,174 @@
+"""The element behaves as an <img> does."""
+
+import math
+
+import numpy as np
+import pytest
+from viewer_rig import SIZES, png, psnr, screenshot
+
+import bmmv
+
+BOXES = "(name) => [...document.querySelectorAll(name)].map((e) => [e.offsetWidth, e.offsetHeight])"
+SIZED = 'width="600" height="400"'
+LAYOUTS = [
+    # The parent's style, the attributes, and the element's style.
+    ("", "", ""),
+    ("", 'width="300"', ""),
+    ("", 'height="100"', ""),
+    ("", 'width="120" height="120"', ""),
+    ("", 'width="50%"', ""),
+    ("", "", "display:block"),
+    ("", "", "width:150px"),
+    ("", "", "height:100px"),
+    ("", "", "max-height:100px"),
+    ("", SIZED, "width:100%;height:auto"),
+    ("", SIZED, "width:auto;height:100px"),
+    ("", SIZED, "width:90px;height:90px;object-fit:cover"),
+    ("", SIZED, "padding:5px;border:2px solid"),
+    ("", f"{SIZED} hidden", ""),
+    ("width:300px", SIZED, "max-width:100%;height:auto"),
+    ("width:300px", "", "max-width:100%"),
+    ("display:flex;height:500px", 'width="300" height="200"', ""),
+    ("display:grid", 'width="300" height="200"', ""),
+]
+
+
+def test_its_box_is_that_of_an_img_in_many_layouts(embedding, relay, image):
+    relay.files["/photo.png"] = png(image.pixels)
+    sources = {"bmmv-img": f"{image.path}.bmmv", "img": "/photo.png"}
+    embedding.open(
+        "".join(
+            f'<div style="{parent}"><{name} src="~{src}" {attributes} style="{own}"></{name}></div>'
+            for parent, attributes, own in LAYOUTS
+            for name, src in sources.items()
+        )
+    )
+    embedding.finished(len(LAYOUTS))
+    embedding.page.wait_for_load_state()
+    ours, theirs = (embedding.page.evaluate(BOXES, name) for name in sources)
+    assert dict(zip(LAYOUTS, ours, strict=True)) == dict(zip(LAYOUTS, theirs, strict=True))
+
+
+def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, relay, image):
+    relay.files["/photo.png"] = png(image.pixels)
+    relay.allow(0)
+    child = f'<img src="~/photo.png" {SIZED}>'
+    embedding.open(
+        f'<bmmv-img src="~{image.path}.bmmv" {SIZED}>{child}</bmmv-img><p>After</p>', script=False
+    )
+    after = embedding.page.locator("p")
+    before = after.bounding_box()
+    embedding.page.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
+    assert after.bounding_box() == before
+    relay.allow(image.stages[0]["end"])
+    embedding.until("events.length")
+    assert after.bounding_box() == before
+    relay.allow(math.inf)
+    embedding.finished()
+    assert after.bounding_box() == before
+    assert not embedding.page.locator("img").is_visible()
+
+
+def test_a_strict_style_policy_does_not_break_the_box(embedding, image):
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', "style-src 'none'")
+    embedding.finished()
+    assert embedding.page.evaluate(BOXES, "bmmv-img") == [[90, 60]]
+
+
+@pytest.mark.parametrize("page", [{"java_script_enabled": False}], indirect=True)
+def test_the_child_shows_where_scripts_are_off(embedding, relay, image):
+    relay.files["/photo.png"] = png(image.pixels)
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv"><img src="~/photo.png"></bmmv-img>')
+    embedding.page.wait_for_load_state()
+    assert psnr(screenshot(embedding.page.locator("img")), image.pixels) == math.inf
+
+
+def test_alt_names_it_and_an_empty_alt_hides_it(embedding, image):
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" alt="A cup" {SIZED}></bmmv-img>')
+    embedding.finished()
+    assert embedding.page.locator("body").aria_snapshot() == '- img "A cup"'
+    embedding.change("element.alt = ''")
+    assert embedding.page.get_by_role("img").count() == 0
+
+
+def test_properties_work_even_when_set_before_the_script(embedding, relay, image):
+    embedding.open("<bmmv-img></bmmv-img>", script=False)
+    embedding.change(f"element.src = '{relay.url}{image.path}.bmmv'; element.width = 150")
+    embedding.page.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
+    assert embedding.finished() == ["1/64", "1/16", "load"]
+    facts = "(e) => [e.width, e.height, e.naturalWidth, e.naturalHeight, e.complete]"
+    assert embedding.element.evaluate(facts) == [150, 100, 600, 400, True]
+
+
+@pytest.mark.parametrize("attribute", ['size="1/3"', 'decoder="gpu"'])
+def test_a_misspelt_value_is_an_error_that_lists_the_valid_ones(embedding, relay, image, attribute):
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" {attribute}></bmmv-img>')
+    assert embedding.finished() == ["error"]
+    assert "must be" in embedding.events[0]["message"]
+    assert not relay.transfers
+
+
+def test_a_lazy_image_waits_until_it_is_near(embedding, relay, image):
+    relay.files |= {"/images/near.bmmv": image.data, "/images/far.bmmv": image.data}
+    embedding.open(
+        f'<bmmv-img src="~/images/near.bmmv" loading="lazy" {SIZED}></bmmv-img>'
+        '<div style="height:9000px"></div>'
+        f'<bmmv-img src="~/images/far.bmmv" loading="lazy" {SIZED}></bmmv-img>'
+    )
+    embedding.finished()
+    assert {transfer.path for transfer in relay.transfers} == {"/images/near.bmmv"}
+    embedding.page.evaluate("scrollTo(0, 1e5)")
+    assert embedding.finished(2) == 2 * [*SIZES, "load"]
+
+
+def test_a_new_src_in_mid_load_replaces_the_old(embedding, relay, image):
+    relay.files["/other.bmmv"] = other = bmmv.encode(image.pixels[::-1])
+    relay.allow(image.stages[0]["end"])
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" {SIZED}></bmmv-img>')
+    embedding.until("events.length")
+    embedding.change(f"element.src = '{relay.url}/other.bmmv'")
+    relay.allow(math.inf)
+    assert embedding.finished() == ["1/64", *SIZES, "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(other))
+
+    embedding.change(f"element.src = '{relay.url}/images/{'0' * 32}.bmmv'")
+    assert embedding.finished(2)[-1] == "error"
+    assert np.array_equal(embedding.picture(), bmmv.decode(other))
+
+
+def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image):
+    held = image.stages[0]["end"]
+    relay.allow(held)
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" {SIZED}></bmmv-img>')
+    embedding.until("events.length")
+    with embedding.page.expect_event("requestfailed"):
+        embedding.change("window.removed = element; element.remove()")
+    embedding.until("canvasOf(removed).width === 0")
+    relay.allow(math.inf)
+    embedding.page.evaluate("document.body.append(removed)")
+    assert embedding.finished() == [*SIZES, "load"]
+    assert relay.transfers[1].range.startswith(f"bytes={held}-")
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+def test_200_images_share_a_few_workers_and_free_what_is_far(embedding, relay, image):
+    relay.files["/images/small.bmmv"] = small = bmmv.encode(image.pixels[:96, :128])
+    workers = []
+    embedding.page.on("worker", lambda worker: workers.append(worker))
+    embedding.open(
+        "<style>bmmv-img { display: block }</style>"
+        + "".join(
+            f'<bmmv-img src="~/images/small.bmmv?{index}" width="128" height="96"></bmmv-img>'
+            for index in range(200)
+        )
+    )
+    assert embedding.finished(200).count("load") == 200
+    assert 1 <= len(workers) <= 4
+    held = "[...document.querySelectorAll('bmmv-img')].map((e) => canvasOf(e).width > 0)"
+    embedding.until(f"{held}.lastIndexOf(true) < 25")
+
+    requests, events = len(relay.transfers), len(embedding.events)
+    embedding.page.evaluate("scrollTo(0, 1e5)")
+    embedding.until(f"{held}.indexOf(true) > 175 && {held}[199]")
+    assert np.array_equal(screenshot(embedding.page.locator("bmmv-img").last), bmmv.decode(small))
+    assert (len(relay.transfers), len(embedding.events)) == (requests, events)

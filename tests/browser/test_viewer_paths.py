@@ -1,0 +1,158 @@
+"""The picture sharpens through the four sizes by each path, in a page of another origin."""
+
+import gzip
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from viewer_rig import NO_WASM, SIZES, photo, psnr
+
+import bmmv
+from bench.browser.chromium import throttle
+from bench.browser.host import STATIC
+
+
+def tag(path, extra=""):
+    return f'<bmmv-img src="~{path}" width="600" height="400" {extra}></bmmv-img>'
+
+
+@pytest.mark.parametrize("route", [".bmmv", "/stream"])
+def test_each_stage_is_painted_before_later_bytes_arrive(embedding, relay, image, route):
+    relay.allow(0)
+    embedding.open(tag(image.path + route))
+    qualities = []
+    for count, stage in enumerate(image.stages, 1):
+        relay.allow(stage["end"])
+        embedding.until(f"events.length >= {count}")
+        assert embedding.events[count - 1 :] == [
+            {"type": "stage", "id": "", "decoder": "wasm", "bytes": stage["end"]}
+            | {name: stage[name] for name in ("size", "width", "height")}
+        ]
+        qualities.append(psnr(embedding.picture(), image.pixels))
+    relay.allow(math.inf)
+
+    assert embedding.finished() == [*SIZES, "load"]
+    assert qualities[0] > 18
+    assert all(a < b for a, b in pairwise(qualities))
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+    assert relay.sent == image.bytes
+    if route == "/stream":
+        assert [transfer.range for transfer in relay.transfers] == [None]
+    else:
+        assert {transfer.status for transfer in relay.transfers} == {206}
+
+
+def test_the_picture_sharpens_between_stages(embedding, relay, image):
+    relay.allow(image.bytes - 1)
+    embedding.open(tag(f"{image.path}.bmmv"))
+    embedding.until("events.length === 4")
+    almost = bmmv.decode(image.data[:-1])
+    assert any(np.array_equal(embedding.picture(), almost) for _ in range(50))
+    assert len(embedding.events) == 4
+
+
+@pytest.mark.parametrize(
+    ("extra", "policy", "script"),
+    [
+        ('decoder="server"', None, ""),
+        ("", NO_WASM, ""),
+        ("", "worker-src 'none'", ""),
+        ("", None, "delete window.WebAssembly"),
+    ],
+    ids=["asked for", "WebAssembly blocked", "workers blocked", "WebAssembly missing"],
+)
+def test_the_server_decodes_the_same_four_sizes(embedding, image, extra, policy, script):
+    embedding.page.add_init_script(script)
+    embedding.open(tag(f"{image.path}.bmmv", extra), policy)
+    assert embedding.finished() == [*SIZES, "load"]
+    assert [(e["decoder"], e["width"], e["height"]) for e in embedding.events[:4]] == [
+        ("server", stage["width"], stage["height"]) for stage in image.stages
+    ]
+    assert psnr(embedding.picture(), image.pixels) > 30
+
+
+@pytest.mark.parametrize("fault", ["missing", "not valid"])
+def test_a_decoder_that_does_not_compile_falls_back(embedding, relay, image, fault):
+    def spoil(path, reply):
+        if path.endswith(".wasm"):
+            reply.status, reply.body = 404 if fault == "missing" else 200, b"\0asm"
+
+    relay.tamper = spoil
+    embedding.open(tag(f"{image.path}/stream"))
+    assert embedding.finished() == [*SIZES, "load"]
+    assert embedding.events[0]["decoder"] == "server"
+
+
+def test_a_method_that_the_browser_lacks_falls_back(embedding, store):
+    other = store(photo()[:96, :128], method="dct-speck")
+    embedding.open(f'<bmmv-img src="~{other.path}.bmmv"></bmmv-img>')
+    assert embedding.finished() == [*SIZES, "load"]
+    assert embedding.events[0]["decoder"] == "server"
+    assert psnr(embedding.picture(), other.pixels) > 28
+
+
+def test_decoder_wasm_does_not_fall_back(embedding, image):
+    embedding.open(tag(f"{image.path}.bmmv", 'decoder="wasm"'), NO_WASM)
+    assert embedding.finished() == ["error"]
+    assert "WebAssembly" in embedding.events[0]["message"]
+
+
+def test_a_throttled_link_straight_to_the_server(embedding, server, image):
+    """No relay here, so the stream really is chunked."""
+    throttle(embedding.page, 2_000_000, 20)
+    origin = str(server.base_url).rstrip("/")
+    body = (
+        tag(f"{image.path}/stream") + '<script type="module" src="~/static/bmmv-img.js"></script>'
+    )
+    embedding.open(body.replace("~", origin), script=False)
+    assert embedding.finished() == [*SIZES, "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+@pytest.mark.parametrize(
+    ("shape", "options"),
+    [
+        ((1, 1, 3), {}),
+        ((37, 5), {}),
+        ((67, 131, 2), {}),
+        ((67, 131, 4), {}),
+        ((67, 131, 3), {"lossless": True}),
+        ((40, 1100, 3), {"roi": (5, 5, 20, 20)}),
+    ],
+)
+@pytest.mark.parametrize("page", [{"viewport": {"width": 1200, "height": 200}}], indirect=True)
+def test_webassembly_draws_what_the_native_decoder_does(embedding, relay, shape, options):
+    channels = shape[2] if len(shape) == 3 else 1
+    pixels = np.tile(photo(), (1, 2, 2))[: shape[0], : shape[1], :channels].reshape(shape)
+    relay.files["/a.bmmv"] = data = bmmv.encode(pixels, **options)
+    embedding.open('<bmmv-img src="~/a.bmmv" size="full"></bmmv-img>')
+    assert embedding.finished() == [*SIZES, "load"]
+    expected = np.atleast_3d(bmmv.decode(data)).astype(float)
+    if channels in (2, 4):
+        alpha = expected[..., -1:] / 255
+        expected = expected[..., :-1] * alpha + 255 * (1 - alpha)
+    # The browser rounds twice when it blends with the white page.
+    assert np.abs(embedding.picture() - expected).max() <= (1.5 if channels in (2, 4) else 0)
+
+
+def test_the_picture_is_asked_for_while_the_decoder_loads(embedding, image):
+    held = []
+    embedding.page.route("**/bmmv.wasm", lambda route: held.append(route))
+    with embedding.page.expect_response("**/*.bmmv"):
+        embedding.open(tag(f"{image.path}.bmmv"))
+    while not held:
+        embedding.page.wait_for_timeout(10)
+    assert embedding.events == []
+    held[0].continue_()
+    assert embedding.finished()[-1] == "load"
+
+
+def test_all_that_the_element_loads_is_at_most_30_kb_gzipped(embedding, relay, image):
+    loaded = set()
+    relay.tamper = lambda path, reply: loaded.add(path)
+    embedding.open(tag(f"{image.path}.bmmv"))
+    embedding.finished()
+    files = [STATIC.parent / path[1:] for path in loaded if path.startswith("/static/")]
+    assert {"bmmv-img.js", "worker.js", "bmmv.wasm"} <= {file.name for file in files}
+    assert sum(len(gzip.compress(file.read_bytes(), 6)) for file in files) <= 30_000
