@@ -97,7 +97,7 @@ def test_tiny_pictures_of_any_kind(compare, shape):
     status, table, _ = compare(pixels)
     assert status == 0
     has_alpha = shape[2:] in [(2,), (4,)]
-    assert ("JPEG: JPEG holds no transparency" in table) == has_alpha
+    assert ("JPEG: the format holds no transparency" in table) == has_alpha
     for name in NAMES:
         assert (cells(table, name)[-1] == "–") == (name == "JPEG" and has_alpha)
 
@@ -125,6 +125,12 @@ def test_ssimulacra_2_on_request(compare, monkeypatch):
     assert "8 pixels a side" in compare(pixels[:7], "--ssimulacra2")[2]
     monkeypatch.setitem(sys.modules, "ssimulacra2", None)
     assert "pip install ssimulacra2" in compare(pixels, "--ssimulacra2")[2]
+
+
+@pytest.mark.parametrize("name", ["photo.jpg", "photo.png"])
+def test_the_bias_of_a_jpeg_original_is_named(compare, name):
+    *_, messages = compare(PHOTO[:8, :8], "--max-bytes=1", name=name)
+    assert ("favours JPEG" in messages) == (name == "photo.jpg")
 
 
 def test_a_region_to_standard_output(compare):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from skimage import data, metrics
 
 from bmmv.compare.contenders import largest_within
-from bmmv.compare.peers import JPEG, PEERS, WEBP
+from bmmv.compare.peers import AVIF, JPEG, PEERS, WEBP
 from bmmv.compare.regions import busiest_region, coded_region
 from bmmv.compare.scores import psnr, ssim
 from bmmv.compare.search import BudgetSearch
@@ -87,8 +87,14 @@ def test_a_peer_names_what_it_cannot_do():
     with pytest.raises(BudgetError) as refusal:
         largest_within(PHOTO, JPEG)(100)
     assert refusal.value.least == len(JPEG.encode(PHOTO, 1))
-    with pytest.raises(UnsupportedError, match="16383"):
-        WEBP.encode(np.zeros((1, 17000, 3), np.uint8), 50)
+
+
+@pytest.mark.parametrize("peer", [JPEG, WEBP, AVIF], ids=lambda peer: peer.name)
+def test_a_peer_takes_its_longest_side_and_no_more(peer):
+    strip = np.zeros((1, peer.longest_side + 1, 1), np.uint8)
+    assert np.array_equal(peer.decode(peer.encode(strip[:, 1:], 90), 1), strip[:, 1:])
+    with pytest.raises(UnsupportedError, match=f"{peer.longest_side:,} pixels a side"):
+        peer.encode(strip, 90)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from bmmv.compare.scores import SSIMULACRA_2
 
 def explanation(comparison: Comparison) -> str:
     text = (
-        "The rows bmmv and bmmv, tune psnr are prefixes of one file each. Every other file is "
+        "The default method shows prefixes of one file for each tuning. Every other file is "
         "encoded for its budget, and a format with a quality setting gets the highest that fits. "
         "Higher scores are better; PSNR is in dB. The default tuning aims at SSIMULACRA 2"
     )

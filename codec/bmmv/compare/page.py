@@ -87,7 +87,7 @@ def _pictures(comparison: Comparison) -> Iterator[str]:
     zoom = max(1, _LEAST_SHOWN_SIDE // max(width, height))
     original = crop(comparison.pixels, comparison.shown)
     if original.shape != comparison.pixels.shape:
-        yield f"<p>The {width}×{height} pixels with the most detail, at {x}, {y}, as decoded.</p>"
+        yield f"<p>The {width}×{height} pixels with the most detail, at {x},{y}.</p>"
     if zoom > 1:
         yield f"<p>Enlarged {zoom} times.</p>"
     reference = _figure(_img(to_image(original), "Original", zoom), "Original", "")

@@ -11,6 +11,7 @@ from PIL import Image, features
 
 from bmmv.errors import UnsupportedError
 from bmmv.methods.interface import Pixels
+from bmmv.sizes import MAX_SIDE
 
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 
@@ -38,6 +39,7 @@ class PillowPeer:
     format: str
     library: str
     options: Mapping[str, object]
+    longest_side: int = MAX_SIDE
     settings: Sequence[float] = range(101)
     control: Callable[[float], Mapping[str, object]] = lambda quality: {"quality": quality}
 
@@ -49,12 +51,14 @@ class PillowPeer:
     def encode(self, pixels: Pixels, setting: float) -> bytes:
         image = to_image(pixels)
         if self.format == "JPEG" and image.has_transparency_data:
-            raise UnsupportedError("JPEG holds no transparency")
+            raise UnsupportedError("the format holds no transparency")
+        if max(image.size) > self.longest_side:
+            raise UnsupportedError(f"the format stops at {self.longest_side:,} pixels a side")
         file = io.BytesIO()
         try:
             image.save(file, self.format, **self.options, **self.control(setting))
         except (OSError, ValueError, RuntimeError, KeyError) as error:
-            raise UnsupportedError(f"Pillow cannot write this as {self.name}: {error}") from error
+            raise UnsupportedError(f"Pillow cannot write it: {error}") from error
         return file.getvalue()
 
     def decode(self, data: bytes, channels: int) -> Pixels:
@@ -74,19 +78,20 @@ def to_pixels(image: Image.Image, channels: int) -> Pixels:
 
 def avif(speed: int) -> PillowPeer:
     options = {"speed": speed, "subsampling": "4:4:4", "max_threads": 1}
-    return PillowPeer(f"AVIF, speed {speed}", "AVIF", "avif", options)
+    # libavif writes longer sides, and then refuses to read them.
+    return PillowPeer(f"AVIF, speed {speed}", "AVIF", "avif", options, 32_768)
 
 
-JPEG = PillowPeer("JPEG", "JPEG", "libjpeg_turbo", {"optimize": True}, range(1, 101))
-WEBP = PillowPeer("WebP", "WEBP", "webp", {"method": 4})
+JPEG = PillowPeer("JPEG", "JPEG", "libjpeg_turbo", {"optimize": True}, 65_500, range(1, 101))
+WEBP = PillowPeer("WebP", "WEBP", "webp", {"method": 4}, 16_383)
 JPEG_2000 = PillowPeer(
     "JPEG 2000",
     "JPEG2000",
     "jpg_2000",
     {"irreversible": True, "mct": 1, "no_jp2": True},
     # Compression ratios from 65,536 to 1, about 1% apart.
-    [2 ** (step / 64) for step in range(1024, -1, -1)],
-    lambda ratio: {"quality_layers": [ratio]},
+    settings=[2 ** (step / 64) for step in range(1024, -1, -1)],
+    control=lambda ratio: {"quality_layers": [ratio]},
 )
 AVIF = avif(speed=6)
 PEERS = (JPEG, WEBP, JPEG_2000, AVIF)

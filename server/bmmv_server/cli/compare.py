@@ -55,7 +55,7 @@ def compare(
 def _read(source: Path, wanted: Region | None, max_pixels: int) -> tuple["Pixels", list[str]]:
     """The pixels to code, and what the reader should know about them."""
     from bmmv.compare.regions import coded_region, crop
-    from bmmv.reading import read_image
+    from bmmv.reading import probe, read_image
 
     picture = read_image(read_whole(source) if source == STANDARD else source, max_pixels)
     height, width, _ = picture.pixels.shape
@@ -64,7 +64,10 @@ def _read(source: Path, wanted: Region | None, max_pixels: int) -> tuple["Pixels
     if (part.width, part.height) != (width, height):
         extent += f", of which the {part.width}×{part.height} at {part.x},{part.y} are compared"
         extent += "" if wanted else " (--region chooses another part)"
-    return crop(picture.pixels, part), [f"{extent}.", *picture.warnings]
+    notes = [f"{extent}.", *picture.warnings]
+    if source.is_file() and probe(source, max_pixels).format == "JPEG":
+        notes.append("A JPEG as the original favours JPEG and dct-speck, which share its blocks.")
+    return crop(picture.pixels, part), notes
 
 
 def _measure(pixels: "Pixels", budgets: list[int], ssimulacra2: bool) -> "Comparison":
