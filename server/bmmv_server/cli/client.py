@@ -1,9 +1,9 @@
 """The client's side of an upload."""
 
 import os
-import time
 from collections.abc import Callable, Iterator
 from http import HTTPStatus
+from time import sleep
 from typing import IO, Any, NamedTuple
 
 import httpx
@@ -96,7 +96,7 @@ class Client:
             if waited > BUSY_SECONDS:
                 detail = _json(reply).get("detail", reply.reason_phrase)
                 raise FatalError(f"{self._shown} stayed busy for {BUSY_SECONDS} seconds: {detail}")
-            time.sleep(pause)
+            sleep(pause)
 
     def _post(
         self, file: IO[bytes], query: dict[str, str], on_progress: Callable[[int], None]

@@ -22,7 +22,8 @@ Identity = tuple[int, int]
 def identity(path: Path) -> Identity | None:
     """The same for every name of one file: links, and other cases where the disk ignores case."""
     try:
-        status = os.fstat(sys.stdin.fileno()) if path == STANDARD else path.stat()
+        # Resolved as it is for writing, where missing/../name is name.
+        status = os.stat(sys.stdin.fileno() if path == STANDARD else os.path.realpath(path))
     except (OSError, ValueError):
         return None
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
