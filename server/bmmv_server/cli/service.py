@@ -1,0 +1,92 @@
+"""`bmmv serve`, `bmmv worker` and `bmmv verify`."""
+
+from __future__ import annotations
+
+import logging
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bmmv.errors import Error, OptionError
+
+if TYPE_CHECKING:
+    from bmmv_server.settings import Settings
+
+StoreFlag = Annotated[
+    str | None,
+    typer.Option(help="A folder or s3://bucket/prefix.", show_default="BMMV_STORE, or bmmv-store"),
+]
+BrokerFlag = Annotated[
+    str | None, typer.Option(help="redis://host:port/db, for workers.", show_default="BMMV_BROKER")
+]
+
+
+def serve(
+    host: Annotated[
+        str | None,
+        typer.Option(help="Beyond loopback it needs BMMV_API_KEY.", show_default="127.0.0.1"),
+    ] = None,
+    port: Annotated[int | None, typer.Option(help="0 takes any.", show_default="8000")] = None,
+    workers: Annotated[int | None, typer.Option(help="Processes.", show_default="1")] = None,
+    store: StoreFlag = None,
+    broker: BrokerFlag = None,
+) -> None:
+    """Run the image server and its gallery."""
+    from bmmv_server import launch
+
+    launch.serve(_start(host=host, port=port, workers=workers, store=store, broker=broker))
+
+
+def worker(store: StoreFlag = None, broker: BrokerFlag = None) -> None:
+    """Encode uploads for the servers that share this store and broker."""
+    from bmmv_server.store import open_store
+
+    settings = _start(store=store, broker=broker)
+    if not settings.broker:
+        raise OptionError("a worker needs a broker; set BMMV_BROKER=redis://host:6379/0")
+    from bmmv_server.jobs.worker import work
+
+    work(open_store(settings.store), settings)
+
+
+def verify(
+    folder: Annotated[
+        str | None, typer.Argument(metavar="[STORE]", help="The same as --store.")
+    ] = None,
+    store: StoreFlag = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and change nothing.")] = False,
+) -> None:
+    """Check a store against its checksums, and rebuild damaged files from their originals."""
+    from bmmv_server.jobs.encode import Encoder
+    from bmmv_server.jobs.sandbox import Sandbox
+    from bmmv_server.jobs.verify import Verifier
+    from bmmv_server.store import open_store
+
+    settings = _start(store=folder or store)
+    opened = open_store(settings.store)
+    if not opened.exists():
+        raise Error(f"{settings.store} is not a bmmv store; name one with --store or BMMV_STORE")
+    images = mended = damaged = 0
+    with closing(Sandbox(settings.job_seconds)) as sandbox:
+        verifier = Verifier(opened, Encoder(opened, sandbox, settings), mend=not dry_run)
+        for image_id, findings in verifier.check():
+            for finding in findings:
+                print(f"{image_id}: {finding.fault}{'; rebuilt' * finding.mended}", flush=True)
+            whole = all(finding.mended for finding in findings)
+            images += 1
+            mended += bool(findings) and whole
+            damaged += not whole
+    print(f"images checked: {images}, rebuilt: {mended}, still damaged: {damaged}")
+    if damaged:
+        raise typer.Exit(1)
+
+
+def _start(**flags: Any) -> Settings:
+    from bmmv_server import log
+    from bmmv_server.settings import load_settings, misspelt_variables
+
+    log.configure()
+    for name, meant in misspelt_variables().items():
+        logging.getLogger(__name__).warning("%s is no setting; did you mean %s?", name, meant)
+    return load_settings(**flags)

@@ -1,0 +1,47 @@
+"""The service's own refusals, beside those of the codec. Each message is safe to show."""
+
+from bmmv.errors import Error
+
+
+class BadRequestError(Error):
+    """The request breaks the rules of HTTP or of a form."""
+
+
+class KeyNeededError(Error):
+    """The key is missing or wrong."""
+
+
+class ForeignSiteError(Error):
+    """Another site's page asked for what only the owner may have."""
+
+
+class NotFoundError(Error):
+    """There is no such image, original or page."""
+
+
+class StalledError(Error):
+    """An upload stopped arriving."""
+
+
+class DeletedError(Error):
+    """The image was deleted while its upload waited for the encode."""
+
+
+class UnavailableError(Error):
+    """The same request will work later."""
+
+
+class StoreDownError(UnavailableError):
+    """The store cannot be reached. This says nothing about what it holds."""
+
+
+class StoreFullError(Error):
+    """The store has no room."""
+
+
+class StoreDamagedError(Error):
+    """What the store holds is not what was written."""
+
+
+class CrashError(Error):
+    """A job kept bringing down the process that ran it."""

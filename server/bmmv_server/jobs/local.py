@@ -1,0 +1,79 @@
+"""Encodes on the server's own machine."""
+
+import asyncio
+import fcntl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bmmv_server import metrics
+from bmmv_server.jobs.budget import Budget
+from bmmv_server.jobs.encode import Encoder, encode_memory
+from bmmv_server.jobs.queue import EncodeQueue
+from bmmv_server.jobs.sandbox import Sandbox
+from bmmv_server.settings import Settings
+from bmmv_server.store.folder import disk_faults
+from bmmv_server.store.images import Store
+from bmmv_server.store.records import Ref, Upload
+
+_HEAD_START_SWEEPS = 3
+"""A new upload is left to the server that took it, which may be on another machine."""
+
+
+class LocalQueue(EncodeQueue):
+    def __init__(self, store: Store, settings: Settings, sandbox: Sandbox, budget: Budget) -> None:
+        super().__init__(store, settings)
+        self._encoder = Encoder(store, sandbox, settings)
+        self._budget = budget
+        self._running: set[Ref] = set()
+
+    async def close(self) -> None:
+        if self._tasks:
+            await asyncio.wait(self._tasks.values(), timeout=self._settings.shutdown_seconds)
+        await super().close()
+
+    async def _complete(self, upload: Upload, new: bool) -> None:
+        ref = upload.ref
+        # One that is past the budget, lowered since it was accepted, gets its refusal from the job.
+        memory = min(encode_memory(upload), self._settings.memory_bytes)
+        for pause in self._pauses():
+            async with self._budget.reserve("encode", memory):
+                self._running.add(ref)
+                try:
+                    if await asyncio.to_thread(self._run_unless_claimed, ref):
+                        return
+                finally:
+                    self._running.discard(ref)
+            await asyncio.sleep(pause)
+
+    def _run_unless_claimed(self, ref: Ref) -> bool:
+        with _claim(self._store.blobs.scratch() / f"{ref}.lock") as claimed:
+            if claimed and (result := self._encoder.run(ref)):
+                metrics.count_encode(result)
+            return claimed
+
+    async def _is_running(self, ref: Ref) -> bool:
+        return ref in self._running
+
+    async def _lost(self, pending: list[Ref], first: bool) -> list[Ref]:
+        head_start = _HEAD_START_SWEEPS * self._settings.sweep_seconds
+        others = (ref for ref in pending if ref not in self._tasks)
+        return [ref for ref in others if first or abs(ref.age_seconds) > head_start]
+
+    async def _recover(self, upload: Upload) -> None:
+        self.start(upload, new=False)
+
+
+@contextmanager
+def _claim(path: Path) -> Iterator[bool]:
+    """Keep this machine's other processes off a job. The lock dies with its holder."""
+    with disk_faults(), path.open("wb") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            yield False
+            return
+        try:
+            yield True
+        finally:
+            path.unlink(missing_ok=True)

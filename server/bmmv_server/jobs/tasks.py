@@ -1,0 +1,62 @@
+"""What a child process does with an upload."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import bmmv
+from bmmv import methods
+from bmmv.encoder import encode_pixels
+from bmmv.methods.interface import Shape
+from bmmv.options import EncodeOptions
+from bmmv.reading import probe, read_image
+
+_HEADER_BYTES = 256
+
+
+class Product(NamedTuple):
+    data: bytes
+    warnings: list[str]
+
+
+def warm_up() -> None:
+    """Calling this imports the libraries, so that the first upload does not wait for them."""
+
+
+def measure(path: Path, options: EncodeOptions, max_pixels: int) -> tuple[int, int]:
+    """The width and height, or a refusal of whatever the header already rules out."""
+    with _opened(path) as file:
+        width, height, channels, _ = probe(file, max_pixels)
+    methods.check(options, Shape(height, width, channels))
+    return width, height
+
+
+def encode(path: Path, options: EncodeOptions, max_pixels: int) -> Product:
+    if options == EncodeOptions() and _is_whole_bmmv(path):
+        # Encoding it again could only lose detail.
+        data = path.read_bytes()
+        bmmv.decode(data, max_pixels=max_pixels)
+        return Product(data, [])
+    with _opened(path) as file:
+        picture = read_image(file, max_pixels)
+    return Product(encode_pixels(picture.pixels, options), list(picture.warnings))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
+    """So that a refusal names no path, and calls a limit by its setting."""
+    try:
+        with path.open("rb") as file:
+            yield file
+    except bmmv.LimitError as error:
+        raise bmmv.LimitError(str(error).replace("max_pixels", "BMMV_MAX_PIXELS")) from None
+
+
+def _is_whole_bmmv(path: Path) -> bool:
+    with path.open("rb") as file:
+        try:
+            info = bmmv.info(file.read(_HEADER_BYTES))
+        except bmmv.Error:
+            return False
+    return info.size == "full" and info.region is None and info.bytes == path.stat().st_size

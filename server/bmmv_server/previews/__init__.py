@@ -1,0 +1,1 @@
+"""Pictures decoded on the server, in the formats that every browser shows."""

@@ -1,0 +1,115 @@
+"""Blobs as objects in an S3 bucket."""
+
+import logging
+import os
+import tempfile
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from pathlib import Path
+
+from obstore import exceptions
+from obstore.store import S3Store
+
+from bmmv.errors import OptionError
+from bmmv_server.errors import StoreDownError
+from bmmv_server.store.blobs import MissingError
+from bmmv_server.store.folder import disk_faults
+
+PIECE_BYTES = 4 << 20
+_ENDPOINT_VARIABLES = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
+
+logger = logging.getLogger(__name__)
+
+
+class S3Blobs:
+    granule = 1
+
+    def __init__(self, location: str) -> None:
+        bucket, _, prefix = location.removeprefix("s3://").partition("/")
+        if not bucket:
+            raise OptionError("BMMV_STORE names no bucket; write it as s3://bucket/prefix")
+        endpoint = next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
+        try:
+            self._bucket = S3Store(
+                bucket,
+                prefix=prefix.strip("/") or None,
+                client_options={
+                    "allow_http": endpoint.startswith("http://"),
+                    "connect_timeout": timedelta(seconds=3),
+                    "read_timeout": timedelta(seconds=15),
+                    "timeout": timedelta(minutes=2),
+                },
+                # By default obstore retries for three minutes, far longer than a visitor waits.
+                retry_config={"max_retries": 3, "retry_timeout": timedelta(seconds=5)},
+            )
+        except (exceptions.BaseError, ValueError) as error:
+            raise OptionError(f"BMMV_STORE or an AWS_* variable is wrong: {error}") from None
+
+    def prepare(self) -> None:
+        """Making the bucket is the operator's business."""
+
+    def scratch(self) -> Path:
+        folder = Path(tempfile.gettempdir(), f"bmmv-{os.getuid()}")
+        with disk_faults():
+            folder.mkdir(mode=0o700, exist_ok=True)
+            if folder.lstat().st_uid != os.getuid():
+                raise StoreDownError("the scratch folder belongs to another user; set TMPDIR")
+        return folder
+
+    def read(self, key: str, start: int = 0, end: int | None = None) -> bytes:
+        with _faults(key):
+            if end is None:
+                return bytes(self._bucket.get(key).bytes())[start:]
+            return bytes(self._bucket.get_range(key, start=start, end=end))
+
+    def pieces(self, key: str, start: int, end: int) -> Generator[bytes, None, None]:
+        # A request for each piece, so that a slow reader holds no connection to S3.
+        for offset in range(start, end, PIECE_BYTES):
+            yield self.read(key, offset, min(offset + PIECE_BYTES, end))
+
+    @contextmanager
+    def on_disk(self, key: str) -> Iterator[Path]:
+        with disk_faults(), tempfile.NamedTemporaryFile(dir=self.scratch()) as file:
+            with _faults(key):
+                for piece in self._bucket.get(key).stream(PIECE_BYTES):
+                    with disk_faults():
+                        file.write(piece)
+            file.flush()
+            yield Path(file.name)
+
+    def write(self, key: str, content: bytes | Path) -> None:
+        with _faults():
+            self._bucket.put(key, content, max_concurrency=4)
+
+    def create(self, key: str, content: bytes) -> bool:
+        with _faults():
+            try:
+                self._bucket.put(key, content, mode="create")
+            except exceptions.AlreadyExistsError:
+                return False
+        return True
+
+    def delete(self, key: str) -> None:
+        with suppress(MissingError), _faults(key):
+            self._bucket.delete(key)
+
+    def keys(self, folder: str, after: str = "") -> Iterator[str]:
+        with _faults():
+            for batch in self._bucket.list(folder, offset=after or None):
+                for entry in batch:
+                    yield entry["path"]
+
+
+@contextmanager
+def _faults(key: str | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (exceptions.BaseError, OSError) as error:
+        # S3 answers 404 for a missing bucket too, which says nothing about the key.
+        if key and isinstance(error, FileNotFoundError) and "NoSuchBucket" not in str(error):
+            raise MissingError(key) from None
+        logger.warning("S3 failed: %s", " ".join(str(error).partition("Debug source")[0].split()))
+        raise StoreDownError(
+            "the store cannot be reached, and the server's log says why; try again shortly"
+        ) from error

@@ -1,0 +1,1 @@
+"""HTTP. Pictures are answered by bare ASGI, for speed, and all else by FastAPI."""

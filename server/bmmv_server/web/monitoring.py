@@ -1,0 +1,31 @@
+"""/healthz and /metrics."""
+
+import asyncio
+
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from starlette.responses import PlainTextResponse
+
+from bmmv_server import metrics
+from bmmv_server.errors import StoreDownError
+from bmmv_server.web.services import WithServices
+
+router = APIRouter()
+
+
+@router.get("/healthz")
+async def health(services: WithServices) -> dict[str, str]:
+    """200 while the store answers. The broker is not asked: uploads are safe without it."""
+    await asyncio.to_thread(services.store.exists)
+    return {"status": "ok"}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def report_metrics(services: WithServices) -> Response:
+    """For Prometheus."""
+    try:
+        queue_depth = len(await asyncio.to_thread(services.store.pending))
+    except StoreDownError:
+        queue_depth = None
+    report = await asyncio.to_thread(metrics.report, queue_depth)
+    return Response(report, media_type=CONTENT_TYPE_PLAIN_0_0_4)
