@@ -70,7 +70,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "encoder_analyse": (c_int, [_POINTER, c_int32, _POINTER, _POINTER]),
     "encoder_code": (c_int, [_POINTER, c_int32, c_int32, c_bool, _POINTER, _POINTER]),
     "encoder_finish": (_POINTER, [_POINTER, c_int32]),
-    "measure_cells": (None, [_POINTER, c_uint32, c_uint32, c_uint32, _POINTER]),
+    "measure_cells": (None, [_POINTER, *[c_uint32] * 5, _POINTER]),
     "fill_hidden_colour": (c_int, [_POINTER, c_int32, c_int32, c_int32, c_bool]),
     "has_avx2": (c_bool, []),
 }

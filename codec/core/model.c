@@ -2,16 +2,11 @@
 
 #include "trained.h"
 
-/* How far a stamp's row or lane is from its source. A parent lies between its children. */
-static int distance(int relation, int offset) {
-    return offset < 0 ? -offset : relation == PARENT ? most(0, offset - 1) : offset;
-}
-
 static void stamp_init(stamp made, const uint8_t weights[3][3], int relation, bool transposed) {
     int rows = stamp_rows(relation), reach = (rows - 1) / 2;
     for (int y = 0; y < rows; y++) {
         for (int x = 0; x < rows; x++) {
-            int dx = distance(relation, x - reach), dy = distance(relation, y - reach);
+            int dx = stamp_distance(relation, x - reach), dy = stamp_distance(relation, y - reach);
             made[y][x - reach + STAMP_CENTRE] = transposed ? weights[dx][dy] : weights[dy][dx];
         }
     }

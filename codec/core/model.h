@@ -48,6 +48,11 @@ typedef struct {
 
 INLINE int stamp_rows(int relation) { return relation == PARENT ? 6 : relation == OWN ? 5 : 3; }
 
+/* How far a stamp's row or lane is from its source. A parent lies between its children. */
+INLINE int stamp_distance(int relation, int offset) {
+    return offset < 0 ? -offset : relation == PARENT ? most(0, offset - 1) : offset;
+}
+
 void stamps_init(stamp_table *table);
 void model_init(model *m, const parameters *p, int level);
 

@@ -68,6 +68,7 @@ INLINE bool code_step(coder *c, bool encoding, const image *im, stream *s,
                       const uint16_t (*largest_words)[MAX_BANDS]) {
     cursor *at = &s->cursor;
     const group *parent = s->groups->parent;
+    OBSERVE(stream, s);
     if (!code_weight_map(c, encoding, im, s)) return false;
     if (pass_of(at->step) == ZEROTREE_PASS && parent && !stream_finished(parent->stream) &&
         parent->stream->cursor.step >= at->step)

@@ -39,7 +39,7 @@ INLINE bool code_sign(coder *c, bool encoding, const band_walk *w, int x, int y,
     int logit = clamp(lanes_total(sum) >> SIGN_LOGIT_SHIFT, -MAX_SIGN_LOGIT, MAX_SIGN_LOGIT);
     uint32_t chance = chance_of(logit);
     bool positive = code_with_chance(c, encoding, chance, !negative);
-    OBSERVE(sign, w, x, y, chance, positive);
+    OBSERVE(sign, w, x, y, positive);
     lanes change = lanes_filled((((positive << 16) - (int)chance) * SIGN_RATE + 32768) >> 16);
     sign_rows(w, x, y, &change, true);
     return !positive;

@@ -82,9 +82,9 @@ static void measure_run(const uint8_t *pixels, size_t row_bytes, int width, int 
 }
 
 void bmmv_measure_cells(const uint8_t *pixels, uint32_t width, uint32_t height, uint32_t channels,
-                        float (*cells)[3]) {
+                        uint32_t first_row, uint32_t end_row, float (*cells)[3]) {
     size_t row_bytes = (size_t)width * channels, columns = (size_t)halved((int)width, 3);
-    for (uint32_t y = 0; y < height; y += CELL)
+    for (uint32_t y = first_row * CELL; y < end_row * CELL; y += CELL)
         for (uint32_t x = 0; x < width; x += RUN)
             measure_run(pixels + y * row_bytes + x * channels, row_bytes, (int)(width - x),
                         (int)(height - y), (int)channels, cells + y / CELL * columns + x / CELL);

@@ -1,6 +1,7 @@
 """The weight map: busy blocks hide errors, so their coefficients can come later."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,24 +9,61 @@ from numpy.typing import NDArray
 from bmmv import native
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import reduced_side
+from bmmv.threads import Task, run_tasks
+
+_CELL_SHIFT = 3
+_MAX_WEIGHT = 4
+
+Floats = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
 class Masking:
+    """Weights are in quarter octaves. A cell is 8x8 pixels, and its activity is a variance."""
+
+    calm: float
+    """The activity that even a flat cell is taken to have."""
+    fine_share: float
+    """How much the steps between neighbours add to a cell's own variance."""
+    wide_share: float
+    """How much the variance between the cells of its block adds."""
+    pooling: float
+    """A block's activity is its cells' mean to the minus this power: calm cells count most."""
+    strength: float
+    """The weight lost when activity doubles."""
+    darkness: float
+    """The weight lost when brightness doubles."""
+    centring: float
+    """The part of the image's mean weight that is taken off every block."""
+    offset: float
     block_shift: int = 5
 
 
-def measure_cells(pixels: Pixels) -> NDArray[np.float32]:
-    height, width, channels = pixels.shape
-    cells = np.empty((reduced_side(height, 3), reduced_side(width, 3), 3), np.float32)
-    native.core().bmmv_measure_cells(pixels.ctypes.data, width, height, channels, cells.ctypes.data)
-    return cells
-
-
 def weight_map(pixels: Pixels, masking: Masking, threads: int) -> NDArray[np.int8]:
-    cells = measure_cells(pixels)
-    side = 1 << masking.block_shift - 3
-    weights = -np.log2(np.sqrt(cells[:, :, 1]) + 6) + 4
-    weights = np.pad(weights, [(0, -n % side) for n in weights.shape], "edge")
-    blocks = weights.reshape(len(weights) // side, side, -1, side).mean(axis=(1, 3))
-    return np.clip(np.rint(blocks), -4, 4).astype(np.int8)
+    side = 1 << masking.block_shift - _CELL_SHIFT
+    cells = _measure_cells(pixels, threads)
+    cells = np.pad(cells, [(0, -len(cells) % side), (0, -cells.shape[1] % side), (0, 0)], "edge")
+    rows, columns = len(cells) // side, cells.shape[1] // side
+    by_block = cells.reshape(rows, side, columns, side, 3).transpose(4, 1, 3, 0, 2)
+    means, variances, steps = by_block.reshape(3, side * side, rows, columns)
+
+    activity = masking.calm + variances + masking.fine_share * steps
+    activity += masking.wide_share * means.var(axis=0)
+    pooled = -np.log2((activity**-masking.pooling).mean(axis=0)) / masking.pooling
+    weights = masking.strength * (6 - pooled)
+    weights -= masking.darkness * np.log2((means.mean(axis=0) + 32) / 144)
+    weights += masking.offset - masking.centring * weights.mean()
+    rounded: NDArray[np.int8] = np.rint(weights).clip(-_MAX_WEIGHT, _MAX_WEIGHT).astype(np.int8)
+    return rounded
+
+
+def _measure_cells(pixels: Pixels, threads: int) -> Floats:
+    """Each cell's mean luma, its variance, and the mean square of its steps."""
+    height, width, channels = pixels.shape
+    rows = reduced_side(height, _CELL_SHIFT)
+    cells = np.empty((rows, reduced_side(width, _CELL_SHIFT), 3), np.float32)
+    measure = partial(native.core().bmmv_measure_cells, pixels.ctypes.data, width, height, channels)
+    edges = np.linspace(0, rows, threads + 1).astype(int).tolist()
+    spans = zip(edges, edges[1:], strict=False)
+    run_tasks([Task(partial(measure, *span, cells.ctypes.data)) for span in spans], threads)
+    return cells

@@ -26,8 +26,8 @@ TUNINGS = {
     "visual": Tuning(
         ((-3, 0, 2, 3, 3, 3, -1, -1),) * 3,
         8,
-        ((74, 91, 52), (74, 0, -104), (74, -91, 52)),
-        Masking(),
+        ((74, 100, -15), (74, -48, -15), (74, 26, 120)),
+        Masking(30, 0.0, 0.0, 0.25, 0.45, 0.0, 0.5, 0.0),
     ),
 }
 # An outline that wavers shows more than a colour that does.
