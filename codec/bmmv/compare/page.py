@@ -90,7 +90,7 @@ def _pictures(comparison: Comparison) -> Iterator[str]:
         yield f"<p>The {width}×{height} pixels with the most detail, at {x},{y}.</p>"
     if zoom > 1:
         yield f"<p>Enlarged {zoom} times.</p>"
-    reference = _figure(_img(to_image(original), "Original", zoom), "Original", "")
+    reference = _figure(_img(to_image(original), "Original", zoom), "Original", "uncompressed")
     for column, budget in enumerate(comparison.budgets):
         checked = "" if column else " checked"
         yield f'<input type="radio" name="budget" id="budget-{budget}"{checked}>'
