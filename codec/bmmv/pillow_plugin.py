@@ -5,8 +5,12 @@ from typing import IO, Any
 
 from PIL import Image, ImageFile
 
-import bmmv
+from bmmv.decoder import decode
+from bmmv.description import info
+from bmmv.encoder import encode
+from bmmv.errors import Error
 from bmmv.sizes import MAX_REDUCTION, Region, size_name, size_reduction
+from bmmv.spelling import check_names
 
 _FORMAT = "BMMV"
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
@@ -34,13 +38,13 @@ class BmmvImageFile(ImageFile.ImageFile):
         assert self.fp is not None
         start = self.fp.tell()
         try:
-            info = bmmv.info(self.fp.read(_HEADER_BYTES))
-        except bmmv.Error as error:
+            header = info(self.fp.read(_HEADER_BYTES))
+        except Error as error:
             raise OSError(str(error)) from error
-        self._region = info.region or Region(0, 0, info.width, info.height)
-        self._mode = _MODES[info.channels]
-        self.info.update(method=info.method, lossless=info.lossless)
-        self._plan(size_reduction(info.size), start)
+        self._region = header.region or Region(0, 0, header.width, header.height)
+        self._mode = _MODES[header.channels]
+        self.info.update(method=header.method, lossless=header.lossless)
+        self._plan(size_reduction(header.size), start)
 
     def draft(
         self, mode: str | None, size: tuple[int, int] | None
@@ -70,25 +74,23 @@ class _Decoder(ImageFile.PyDecoder):
         assert self.fd is not None
         data = self.fd.read()
         try:
-            info = bmmv.info(data)
+            header = info(data)
             # Pillow's own limit has been applied to what is shown.
-            pixels = bmmv.decode(data, size=self.args[0], max_pixels=info.width * info.height)
-        except bmmv.Error as error:
+            pixels = decode(data, size=self.args[0], max_pixels=header.width * header.height)
+        except Error as error:
             raise OSError(str(error)) from error
         self.set_as_raw(pixels.tobytes())
         return -1, 0
 
 
 def _save(image: Image.Image, file: IO[bytes], _: str | bytes | os.PathLike[str]) -> None:
-    from bmmv.spelling import check_names
-
     options = {key: value for key, value in image.encoderinfo.items() if key not in _COMMON_OPTIONS}
     check_names(options, _SAVE_OPTIONS)
     if metadata := {key: image.encoderinfo[key] for key in _METADATA if key in image.encoderinfo}:
         image = image.copy()
         for key, value in metadata.items():
             image.info[key] = value.tobytes() if isinstance(value, Image.Exif) else value
-    file.write(bmmv.encode(image, **options))
+    file.write(encode(image, **options))
 
 
 def register() -> None:

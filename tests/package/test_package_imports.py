@@ -1,0 +1,107 @@
+"""What the source may import: one way only, declared, and under a licence that suits ours."""
+
+import ast
+import re
+import sys
+import tomllib
+from graphlib import TopologicalSorter
+from importlib import metadata
+
+import pytest
+from installing import ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+OURS = {"bmmv", "bmmv_server", "bench"}
+WEB = {"fastapi", "starlette", "uvicorn", "httpx", "http", "typer"}
+# MPL-2.0 binds only changes to its own files, which bmmv makes none of.
+ALLOWED_LICENCES = re.compile(r"\b(MIT|0?BSD|Apache|ISC|PSF|Python Software|Zlib|CC0|MPL-2)")
+# Its own code is BSD. libheif and libde265 come with it as shared libraries that can be replaced.
+LINKED_UNDER_LGPL = {"pi-heif"}
+
+
+def imports(nodes):
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def modules(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT / folder).with_suffix("").parts)
+        yield name.removesuffix(".__init__"), ast.parse(path.read_text())
+
+
+def packages_used(folder):
+    return {name.split(".")[0] for _, tree in modules(folder) for name in imports(ast.walk(tree))}
+
+
+def installed_with(requirements):
+    """The distributions that these requirements bring, their own requirements included."""
+    found, waiting = set(), [(Requirement(line), "") for line in requirements]
+    while waiting:
+        requirement, within = waiting.pop()
+        if requirement.marker and not requirement.marker.evaluate({"extra": within}):
+            continue
+        name = canonicalize_name(requirement.name)
+        for extra in {(name, extra) for extra in ("", *requirement.extras)} - found:
+            found.add(extra)
+            waiting += [(Requirement(line), extra[1]) for line in metadata.requires(name) or ()]
+    return {name for name, _ in found}
+
+
+def test_imports_run_from_the_server_to_the_codec():
+    assert packages_used("server") & OURS == {"bmmv", "bmmv_server"}
+    assert packages_used("codec") & (OURS | WEB) == {"bmmv"}
+
+
+@pytest.mark.parametrize("folder", ["codec", "server"])
+def test_no_modules_import_each_other(folder):
+    trees = dict(modules(folder))
+
+    def owner(name):
+        return name if name in trees else name.rpartition(".")[0]
+
+    graph = {
+        module: set(map(owner, imports(tree.body))) - {module} for module, tree in trees.items()
+    }
+    assert set(trees) <= set(TopologicalSorter(graph).static_order())
+
+
+def test_the_core_includes_nothing_for_input_or_output():
+    sources = "".join(path.read_text() for path in (ROOT / "codec/core").rglob("*.[ch]"))
+    included = set(re.findall(r'#include [<"](.+?)[>"]', sources))
+    assert "bmmv.h" in included
+    assert not included & {"stdio.h", "unistd.h", "fcntl.h", "Python.h"}
+
+
+@pytest.mark.parametrize(
+    ("folder", "extras"),
+    [("codec", ["bench"]), ("server", ["cluster"]), ("bench", ["test", "bench"])],
+)
+def test_whatever_is_imported_is_declared(folder, extras):
+    lines = PROJECT["dependencies"] + [
+        line for extra in extras for line in PROJECT["optional-dependencies"][extra]
+    ]
+    declared = {canonicalize_name(Requirement(line).name) for line in lines}
+    providers = metadata.packages_distributions()
+    outside = packages_used(folder) - OURS - sys.stdlib_module_names - {"_typeshed"}
+    undeclared = [
+        name for name in outside if not declared & set(map(canonicalize_name, providers[name]))
+    ]
+    assert undeclared == []
+
+
+def test_the_default_dependencies_allow_our_licence():
+    assert PROJECT["license"] == "MIT"
+    names = installed_with(PROJECT["dependencies"])
+    assert {"numpy", "certifi", *LINKED_UNDER_LGPL} <= names
+    for name in names - LINKED_UNDER_LGPL:
+        about = metadata.metadata(name)
+        classifiers = [line for line in about.get_all("Classifier", []) if "License ::" in line]
+        licence = about.get("License-Expression") or " ".join(classifiers) or about.get("License")
+        assert ALLOWED_LICENCES.search(licence), (name, licence)
+        assert "GPL" not in licence, (name, licence)
