@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Self
 
 STATIC = Path(__file__).resolve().parents[2] / "static"
+SCRIPT = '<script type="module" src="/static/bmmv-img.js"></script>'
 
 
 @dataclass

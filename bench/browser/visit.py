@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, CDPSession, Page
 
 from bench.browser.chromium import throttle
 from bench.browser.contenders import Contender
-from bench.browser.host import Host
+from bench.browser.host import SCRIPT, Host
 from bench.common.scorer import Samples, Scorer
 
 LATENCY_MS = 150
@@ -22,7 +22,6 @@ GOOD_SCORE = 50
 _QUIET_SECONDS = 1.4
 _PRECISION = 1.02
 _FRAME_WIDTH = 512
-_SCRIPT = '<script type="module" src="/static/bmmv-img.js"></script>'
 
 
 class Times(NamedTuple):
@@ -79,7 +78,7 @@ class Visit:
     def _open(self, length: int) -> Iterator[tuple[Page, Host]]:
         _, suffix, data, _ = self._contender
         box = f'width="{self._width}" height="{self._height}" style="display:block"'
-        element = f"{_SCRIPT}<bmmv-img {box} src=%s></bmmv-img>" if suffix == "bmmv" else ""
+        element = f"{SCRIPT}<bmmv-img {box} src=%s></bmmv-img>" if suffix == "bmmv" else ""
         blank = '<!doctype html><link rel="icon" href="data:,"><body style="margin:0">'
         page = blank + (element or f"<img {box} src=%s>")
         with Host() as host:

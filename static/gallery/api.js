@@ -5,6 +5,8 @@ import { sleep } from "./timing.js";
 
 const PAGE_LENGTH = 24;
 const POLL_MS = 500;
+// How often a busy server is asked again.
+const MOST_WAITS = 3;
 
 /**
  * The full address of a path on the server, which may itself lie under a path.
@@ -58,12 +60,18 @@ function send(method, url, { body, onProgress, signal }) {
  * @param {Sending} [sending]
  */
 async function call(method, url, sending = {}) {
-  for (;;) {
-    const { status, statusText, response } = await send(method, url, sending);
+  for (let waits = 0; ;) {
+    const request = await send(method, url, sending);
+    const { status, statusText, response } = request;
+    const seconds = Number(request.getResponseHeader("Retry-After"));
     if (status < 300) return response;
-    if (status !== 401)
-      throw new Error(response?.detail ?? `the server answered ${status} ${statusText}`);
-    if (!(await askForKey())) throw new Error("this server needs its key");
+    if (status === 401) {
+      if (!(await askForKey())) throw new Error("this server needs its key");
+    } else if (status === 503 && seconds && waits++ < MOST_WAITS) {
+      await sleep(1000 * seconds);
+    } else {
+      throw new Error(response?.detail ?? `the server answered ${status} ${statusText}`.trim());
+    }
   }
 }
 
@@ -104,7 +112,14 @@ export async function settled(image, signal) {
  * @param {Omit<Sending, "body">} sending
  * @returns {Promise<Description>}
  */
-export function upload(file, options, sending) {
+export async function upload(file, options, sending) {
+  // Sending what cannot be read would fail as if the network had.
+  await file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => {
+      throw new Error("this cannot be read; if it is a folder, drop the files inside it");
+    });
   const body = new FormData();
   body.append("file", file);
   return call("POST", address("images", options), { ...sending, body });

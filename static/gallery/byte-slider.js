@@ -4,8 +4,8 @@ import { animate } from "./timing.js";
 
 const STEPS = 1000;
 const PLAY_SECONDS = 5;
-// Marks that are closer than this share of the track go on different rows.
-const CROWDED = 0.16;
+// Marks that are closer than this many pixels go on different rows.
+const LABEL_WIDTH = 38;
 
 /** Chooses a length of the file. The scale is logarithmic, as the gain from more bytes is. */
 export class ByteSlider {
@@ -58,7 +58,7 @@ export class ByteSlider {
     const rows = [];
     for (const { size, end } of image.stages) {
       const position = this.#positionOf(end);
-      let row = rows.findIndex((last) => position - last > CROWDED);
+      let row = rows.findIndex((last) => (position - last) * marks.clientWidth > LABEL_WIDTH);
       if (row < 0) row = rows.length;
       rows[row] = position;
       const mark = marks.appendChild(document.createElement("button"));

@@ -60,20 +60,17 @@ export function paint(canvas, bitmap) {
 }
 
 /**
- * Calls `start` once, when the element first comes near the screen.
+ * Calls `start` once, when the element first comes on screen.
  * @param {Element} element
  * @param {AbortSignal} signal
  * @param {() => void} start
  */
-export function whenNear(element, signal, start) {
-  const observer = new IntersectionObserver(
-    (entries) => {
-      if (!entries.some((entry) => entry.isIntersecting)) return;
-      observer.disconnect();
-      start();
-    },
-    { rootMargin: "100px" },
-  );
+export function whenSeen(element, signal, start) {
+  const observer = new IntersectionObserver((entries) => {
+    if (!entries.some((entry) => entry.isIntersecting)) return;
+    observer.disconnect();
+    start();
+  });
   observer.observe(element);
   signal.addEventListener("abort", () => observer.disconnect());
 }

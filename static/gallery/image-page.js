@@ -2,7 +2,7 @@
 import { Decoder } from "../viewer/decoder.js";
 import { describe, settled } from "./api.js";
 import { offerToDelete } from "./deletion.js";
-import { find, stamp, whenNear } from "./dom.js";
+import { find, stamp, whenSeen } from "./dom.js";
 import { browserDecodes } from "./embed.js";
 import { Inspector } from "./inspector.js";
 import { startReplay } from "./replay.js";
@@ -79,7 +79,7 @@ function startViews(parts, image, serverOnly, pageSignal) {
     parts.decoderNote.textContent = serverOnly ?? DECODER_NOTES[decoder];
     inspector.use(decoder, signal);
     startReplay(parts, image, decoder, signal);
-    whenNear(parts.viewport, signal, () => zoom.use(decoder, signal));
+    whenSeen(parts.viewport, signal, () => zoom.use(decoder, signal));
   };
   parts.decoder.onchange = choose;
   pageSignal.addEventListener("abort", () => chosen.abort());

@@ -9,8 +9,8 @@ import { address, fetchPicture } from "./api.js";
 
 // How far the decoder's filters reach into neighbouring areas, in full-size pixels.
 const MARGIN = 48;
-// The decoder starts again after this many full-size areas' worth, which bounds its memory.
-const MOST_AREAS = 32;
+// The decoder starts again after this many tiles, which bounds its memory.
+const MOST_TILES = 32;
 // The server's patches end on multiples of this, in pixels of their own size.
 const GRID = 256;
 
@@ -36,7 +36,23 @@ function snapped(rect, margin, cell, picture) {
 }
 
 /**
- * Decodes in the browser: the 1/64 cut, then each area's layers one size at a time.
+ * The start and length of a run of areas, less the outer half of those at its ends. A cut for that
+ * carries the same areas, and none of their neighbours.
+ * @param {number} first
+ * @param {number} count
+ * @param {number} side of an area
+ * @param {number} limit the side of the picture
+ */
+function betweenCentres(first, count, side, limit) {
+  const [start, end] = [first, first + count - 1].map((index) =>
+    Math.min(index * side + (side >> 1), limit - 1),
+  );
+  return [start, end - start + 1];
+}
+
+/**
+ * Decodes in the browser: the 1/64 cut, and then the tiles in view. A tile is one area at full
+ * size, and twice as many a side at each smaller size, so that a view needs only a few.
  * @implements {PatchSource}
  */
 export class BrowserPatches {
@@ -45,12 +61,10 @@ export class BrowserPatches {
   #decoder = new Decoder();
   /** @type {Extent | undefined} Known once the decoder has the 1/64 cut. */
   #area;
-  /** @type {Set<string>} The addresses that the decoder has been fed. */
+  /** @type {Set<string>} The tiles that the decoder holds. */
   #held = new Set();
-  /** @type {Set<string>} */
-  #counted = new Set();
-  #load = 0;
-  fetched = 0;
+  /** @type {Map<string, number>} */
+  lengths = new Map();
 
   /**
    * @param {Description} image
@@ -62,32 +76,34 @@ export class BrowserPatches {
     signal.addEventListener("abort", () => this.#decoder.close());
   }
 
-  /**
-   * Fetches together the cuts that are not held yet, and feeds them in order.
-   * @param {{reduction: number, region?: string}[]} cuts
-   */
-  async #add(cuts) {
-    const lacking = cuts
-      .map(({ reduction, region }) => {
-        const have = region && sizeName(reduction + 1);
-        const options = { size: sizeName(reduction), have, region };
-        return { reduction, url: address(`images/${this.#image.id}.bmmv`, options) };
-      })
-      .filter(({ url }) => !this.#held.has(url));
-    const bodies = await Promise.all(
-      lacking.map(async ({ url }) => (await fetchPicture(url, this.#signal)).arrayBuffer()),
-    );
-    for (const [index, { reduction, url }] of lacking.entries()) {
-      this.#signal.throwIfAborted();
-      if (!this.#counted.has(url)) this.fetched += bodies[index].byteLength;
-      const { header, fault } = await this.#decoder.feed(new Uint8Array(bodies[index]));
-      if (fault) throw errorOf(fault);
-      this.#area = header?.area;
-      this.#held.add(url);
-      this.#counted.add(url);
-      this.#load += 4 ** -reduction;
-    }
+  /** @param {Record<string, string>} options of a cut */
+  async #feed(options) {
+    const url = address(`images/${this.#image.id}.bmmv`, options);
+    const body = await (await fetchPicture(url, this.#signal)).arrayBuffer();
     this.#signal.throwIfAborted();
+    this.lengths.set(url, body.byteLength);
+    const { header, fault } = await this.#decoder.feed(new Uint8Array(body));
+    if (!header || fault) throw fault ? errorOf(fault) : new Error("the server's cut is empty");
+    return header;
+  }
+
+  /**
+   * @param {number} reduction
+   * @param {number} column of the tile's first area
+   * @param {number} row
+   * @param {Extent} area
+   */
+  async #holdTile(reduction, column, row, area) {
+    /** @param {number} level */
+    const tileAt = (level) => `${level} ${column >> level} ${row >> level}`;
+    let have = reduction;
+    while (have < FIRST && !this.#held.has(tileAt(have))) have++;
+    if (have === reduction) return;
+    const [x, width] = betweenCentres(column, 2 ** reduction, area.width, this.#image.width);
+    const [y, height] = betweenCentres(row, 2 ** reduction, area.height, this.#image.height);
+    const region = [x, y, width, height].join();
+    await this.#feed({ size: sizeName(reduction), have: sizeName(have), region });
+    this.#held.add(tileAt(reduction));
   }
 
   /**
@@ -95,29 +111,26 @@ export class BrowserPatches {
    * @param {Rect} rect
    */
   async patch(reduction, rect) {
-    const image = this.#image;
     this.#signal.throwIfAborted();
-    if (this.#load > MOST_AREAS) {
+    if (this.#held.size > MOST_TILES) {
       this.#decoder.close();
       this.#decoder = new Decoder();
+      this.#area = undefined;
       this.#held.clear();
-      this.#load = 0;
     }
-    await this.#add([{ reduction: FIRST }]);
-    const area = this.#area ?? image;
-    const { x, y, width, height } = snapped(rect, MARGIN, area, image);
-    const cuts = [];
-    for (let layer = FIRST - 1; layer >= reduction; layer--) {
-      for (let top = y; top < y + height; top += area.height) {
-        for (let left = x; left < x + width; left += area.width) {
-          // A pixel far from the area's neighbours names that area alone.
-          const column = Math.min(left + (area.width >> 1), image.width - 1);
-          const row = Math.min(top + (area.height >> 1), image.height - 1);
-          cuts.push({ reduction: layer, region: `${column},${row},1,1` });
-        }
+    const area = (this.#area ??= (await this.#feed({ size: sizeName(FIRST) })).area);
+    const tile = { width: area.width << reduction, height: area.height << reduction };
+    const { x, y, width, height } = snapped(rect, MARGIN, tile, this.#image);
+    const tiles = [];
+    for (let top = y; top < y + height && reduction < FIRST; top += tile.height) {
+      for (let left = x; left < x + width; left += tile.width) {
+        tiles.push(this.#holdTile(reduction, left / area.width, top / area.height, area));
       }
     }
-    await this.#add(cuts);
+    // After a failure the others must still end here, before the decoder can be replaced.
+    await Promise.allSettled(tiles);
+    await Promise.all(tiles);
+    this.#signal.throwIfAborted();
     const within = reduced(rect, reduction);
     return { reduction, rect: within, bitmap: await this.#decoder.draw(reduction, within) };
   }
@@ -130,9 +143,8 @@ export class BrowserPatches {
 export class ServerPatches {
   #image;
   #signal;
-  /** @type {Set<string>} */
-  #counted = new Set();
-  fetched = 0;
+  /** @type {Map<string, number>} */
+  lengths = new Map();
 
   /**
    * @param {Description} image
@@ -155,8 +167,7 @@ export class ServerPatches {
       region: `${region.x},${region.y},${region.width},${region.height}`,
     });
     const blob = await fetchPicture(url, this.#signal);
-    if (!this.#counted.has(url)) this.fetched += blob.size;
-    this.#counted.add(url);
+    this.lengths.set(url, blob.size);
     return { reduction, rect: reduced(region, reduction), bitmap: await createImageBitmap(blob) };
   }
 }

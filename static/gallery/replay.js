@@ -3,13 +3,13 @@
 /** @import { DecoderName, Description, Parts, PrefixPainter } from "./types.js" */
 import { reductionFor, sizeName } from "../viewer/sizes.js";
 import { address, fetchPicture, lengthOf } from "./api.js";
-import { paint, press, whenNear } from "./dom.js";
+import { paint, press, whenSeen } from "./dom.js";
 import { browserPrefixes, serverPrefixes } from "./prefixes.js";
 import { bytesText, messageOf } from "./text.js";
 import { animate, coalesced, sleep } from "./timing.js";
 
 // A larger picture races at the smallest size that is at least this long.
-const LEAST_SIDE = 1024;
+const LEAST_SIDE = 800;
 // Until a speed is chosen, both sides stand at this share of their bytes.
 const OPENING_SHARE = 0.05;
 const REST_MS = 50;
@@ -121,5 +121,5 @@ export function startReplay(parts, image, decoder, signal) {
   for (const button of speeds.querySelectorAll("button")) {
     button.onclick = () => race(button).catch(fail);
   }
-  whenNear(parts.ours, signal, () => (opened ??= open()).catch(fail));
+  whenSeen(parts.ours, signal, () => (opened ??= open()).catch(fail));
 }

@@ -6,6 +6,7 @@ import { sleep } from "./timing.js";
 
 const COPIED_MS = 1500;
 const FALLBACK_WIDTH = 1024;
+const FITTING = 'style="max-width: 100%; height: auto"';
 
 /** @param {string} text */
 const attribute = (text) => text.replace(/[&"<>\n]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -19,7 +20,7 @@ function snippetsOf(image) {
   const file = address(`images/${id}.bmmv`);
   const preview = address(`images/${id}.jpg`, { max_bytes: "8k" });
   const fallback = address(`images/${id}/preview`, { width: Math.min(width, FALLBACK_WIDTH) });
-  const box = `alt="${attribute(nameOf(image))}" width="${width}" height="${height}"`;
+  const box = `alt="${attribute(nameOf(image))}" width="${width}" height="${height}" ${FITTING}`;
   return {
     "HTML for any page": [
       `<script type="module" src="${address("static/bmmv-img.js")}"></script>`,

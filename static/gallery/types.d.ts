@@ -34,8 +34,8 @@ export interface Patch {
 }
 
 export interface PatchSource {
-  /** Bytes fetched so far. */
-  fetched: number;
+  /** The length of each address fetched so far. */
+  lengths: Map<string, number>;
   /** Covers at least `rect`, which is in full-size pixels. */
   patch(reduction: number, rect: Rect): Promise<Patch>;
 }

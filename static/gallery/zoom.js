@@ -141,10 +141,11 @@ export class Zoom {
     this.#detail = patch;
     this.#redraw();
     this.#canvas.removeAttribute("aria-busy");
+    const fetched = [...source.lengths.values()].reduce((sum, length) => sum + length);
     this.#readout.textContent = [
       `Zoom ${Math.round(100 * scale) || "<1"}%`,
       `size ${sizeName(reduction)}`,
-      `${bytesText(source.fetched)} fetched`,
+      `${bytesText(fetched)} fetched`,
       `the whole file is ${bytesText(image.bytes)}`,
     ].join(" · ");
   }

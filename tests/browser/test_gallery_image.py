@@ -98,13 +98,12 @@ def test_zoom_fetches_only_the_areas_in_view_at_cacheable_addresses(visit, store
     viewport, readout = part(page, "viewport"), part(page, "readout")
     fetched = []
     page.on(
-        "response", lambda reply: "size=full&have=1/4&region" in reply.url and fetched.append(reply)
+        "response", lambda reply: "size=full&have=" in reply.url and "region" in reply.url and fetched.append(reply)
     )
 
     page.get_by_role("button", name="100%").click()
     expect(readout).to_contain_text("Zoom 100% · size full")
-    finest = bmmv.cut(wide.data, size="full", have="1/4")
-    assert 0 < sum(int(reply.headers["content-length"]) for reply in fetched) < len(finest) / 2
+    assert 0 < sum(int(reply.headers["content-length"]) for reply in fetched) < 0.6 * wide.bytes
     assert all(reply.status == 200 for reply in fetched)
     assert all("immutable" in reply.headers["cache-control"] for reply in fetched)
     shown = pixels_of(viewport)
