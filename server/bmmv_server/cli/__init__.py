@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, Any
 
@@ -35,10 +36,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _function in (encode.encode, decode.decode, info.info, cut.cut, compare.compare, upload.upload):
-    app.command(cls=_Command, rich_help_panel="Images")(_function)
-for _function in (service.serve, service.worker, service.verify):
-    app.command(cls=_Command, rich_help_panel="Server")(_function)
+_PANELS: dict[str, list[Callable[..., None]]] = {
+    "Images": [encode.encode, decode.decode, info.info, cut.cut, compare.compare, upload.upload],
+    "Server": [service.serve, service.worker, service.verify],
+}
+for _panel, _commands in _PANELS.items():
+    for _command in _commands:
+        app.command(cls=_Command, rich_help_panel=_panel)(_command)
 
 
 def _print_version(asked: bool) -> None:

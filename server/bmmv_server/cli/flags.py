@@ -16,6 +16,11 @@ def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
+def switch(name: str, text: str) -> Any:
+    # Typer would show <bool>, as if a value had to follow.
+    return option(" ", text, name)
+
+
 def argument(metavar: str, text: str) -> Any:
     # A file that cannot be read is one failure in a batch, not a mistake in the command.
     return typer.Argument(metavar=metavar, help=text, show_default=False, readable=False)
@@ -29,7 +34,7 @@ Quality = Annotated[
     Text, option("1..100", "The default looks like the original.", "--quality", "-q")
 ]
 MaxBytes = Annotated[Text, option("BYTES", "The most bytes to use, such as 8000, 8k or 1.5MB.")]
-Lossless = Annotated[bool, typer.Option("--lossless", help="Keep every visible pixel exactly.")]
+Lossless = Annotated[bool, switch("--lossless", "Keep every visible pixel exactly.")]
 Tune = Annotated[Text, option("NAME", f"What to optimise: {', '.join(TUNES)}.")]
 Roi = Annotated[Text, option("X,Y,W,H", "The part that sharpens first.")]
 Method = Annotated[Text, option("NAME", f"One of {', '.join(METHODS)}.")]

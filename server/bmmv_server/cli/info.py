@@ -4,8 +4,6 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import bmmv
 from bmmv_server.cli import flags
 from bmmv_server.cli.batch import Batch
@@ -21,7 +19,7 @@ def info(
     sources: Annotated[
         list[Path], flags.argument("IN...", ".bmmv files, or - for standard input.")
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="One line of JSON a file.")] = False,
+    as_json: Annotated[bool, flags.switch("--json", "One line of JSON a file.")] = False,
 ) -> None:
     """Show the dimensions, the method and the stages of .bmmv files."""
     batch = Batch()
