@@ -148,5 +148,6 @@ def test_hdr_keeps_its_mid_tones_and_highlights(transfer, mid_grey, white):
     black, grey, paper, peak = picture.pixels[0, :, 1]
     assert black == 0
     assert 90 < grey < 120
-    assert 220 < paper < peak
+    assert 180 < paper < 200
+    assert peak == 255
     assert any("HDR" in warning for warning in picture.warnings)

@@ -29,7 +29,7 @@ _PRIMARIES = {
 _GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
 _PQ, _HLG = 16, 18
 _HDR_WHITE_NITS = 203
-_HDR_KNEE = 0.6
+_HDR_PEAK_NITS = 1000
 _HDR_LOST = "high dynamic range (HDR) was tone-mapped to the standard range"
 
 Curve = NDArray[np.float64]
@@ -91,13 +91,11 @@ def _pq_nits(signal: Curve) -> Curve:
 
 
 def _hlg_nits(signal: Curve) -> Curve:
-    """On the reference display of 1,000 nits."""
     bright = (np.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
-    return 1000 * np.where(signal <= 0.5, signal**2 / 3, bright) ** 1.2
+    return _HDR_PEAK_NITS * np.where(signal <= 0.5, signal**2 / 3, bright) ** 1.2
 
 
 def _tone_map(light: Curve) -> Curve:
-    """Keep the mid-tones as they are, and roll everything above the knee off towards white."""
-    over, room = np.maximum(light - _HDR_KNEE, 0), 1 - _HDR_KNEE
-    mapped: Curve = light - over + room * over / (over + room)
-    return mapped
+    """Reinhard's curve (2002): shadows stay as they are, and the usual peak becomes white."""
+    peak = _HDR_PEAK_NITS / _HDR_WHITE_NITS
+    return np.minimum(light * (1 + light / peak**2) / (1 + light), 1)
