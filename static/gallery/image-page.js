@@ -44,10 +44,12 @@ async function obstacle(image) {
  * @param {Description} image
  */
 function showFacts(parts, image) {
-  const { width, height, bytes, method } = image;
+  const { width, height, bytes } = image;
+  const method = image.lossless ? `${image.method}, lossless` : image.method;
   const rate = `${((8 * bytes) / (width * height)).toFixed(2)} bits a pixel`;
   document.title = `${nameOf(image)} · bmmv`;
   parts.name.textContent = nameOf(image);
+  parts.method.textContent = image.method;
   parts.facts.textContent = [extentText(image), bytesText(bytes), rate, method].join(" · ");
   for (const warning of image.warnings) {
     parts.warnings.appendChild(document.createElement("li")).textContent = messageOf(warning);

@@ -64,7 +64,7 @@ export function startReplay(parts, image, decoder, signal) {
     if (signal.aborted) return;
     racing = opened = undefined;
     press(speeds);
-    clock.textContent = messageOf(error);
+    clock.textContent = `There is no replay. ${messageOf(error)}`;
   };
 
   /**

@@ -8,6 +8,7 @@ export interface Description extends Extent {
   bytes: number;
   header_bytes: number;
   method: string;
+  lossless: boolean;
   warnings: string[];
   error?: string | null;
   stages: (Extent & { size: string; end: number; finished: number })[];

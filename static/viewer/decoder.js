@@ -14,7 +14,7 @@ export const errorOf = ({ message, unsupported }) =>
 /** @param {string} name */
 async function fetchFile(name) {
   const response = await fetch(new URL(name, import.meta.url));
-  if (!response.ok) throw new TypeError(`${response.url} answered ${response.status}`);
+  if (!response.ok) throw new Error(`${response.url} answered ${response.status}`);
   return response;
 }
 
@@ -22,11 +22,11 @@ async function fetchFile(name) {
 const compile = async () =>
   WebAssembly.compile(await (await fetchFile("../bmmv.wasm")).arrayBuffer());
 
+// A worker cannot start from another origin's address.
 async function workerAddress() {
   const url = new URL("worker.js", import.meta.url);
   if (url.origin === self.origin) return url;
-  const source = await (await fetchFile(url.href)).text();
-  return URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+  return URL.createObjectURL(await (await fetchFile(url.href)).blob());
 }
 
 /** @type {Promise<WebAssembly.Module> | undefined} */
@@ -45,34 +45,23 @@ class Lane {
   #owed = [];
   /** @type {Reply | undefined} */
   #broken;
-  #worker = this.#start().catch((error) => {
-    // A network fault may pass; a blocked or missing feature will not.
-    if (error instanceof TypeError) compiled = address = undefined;
-    this.#break(error);
-  });
+  /** @type {Worker | undefined} */
+  #worker;
+  #ready = Promise.all([(compiled ??= compile()), this.#start()])
+    .then(([module]) => this.#worker?.postMessage(module))
+    .catch((error) => this.#break(error));
 
   async #start() {
-    const [module, worker] = await Promise.all([
-      (compiled ??= compile()),
-      (address ??= workerAddress()).then((url) => {
-        const started = new Worker(url);
-        started.onmessage = ({ data }) => this.#owed.shift()?.(data);
-        started.onerror = () => this.#break("its worker did not start");
-        compiled?.catch(() => started.terminate());
-        return started;
-      }),
-    ]);
-    worker.postMessage(module);
-    return worker;
+    this.#worker = new Worker(await (address ??= workerAddress()));
+    this.#worker.onmessage = ({ data }) => this.#owed.shift()?.(data);
+    this.#worker.onerror = () => this.#break("its worker did not start");
   }
 
   /** @param {unknown} cause */
   #break(cause) {
-    this.#broken = {
-      fault: { message: `WebAssembly is unavailable: ${cause}`, unsupported: true },
-    };
+    const message = `WebAssembly is unavailable: ${cause}`;
+    this.#broken = { fault: { message, unsupported: true } };
     for (const resolve of this.#owed.splice(0)) resolve(this.#broken);
-    this.end();
   }
 
   /**
@@ -80,15 +69,17 @@ class Lane {
    * @returns {Promise<Reply>}
    */
   async ask(job) {
-    const worker = await this.#worker;
+    await this.#ready;
     if (this.#broken) return this.#broken;
-    worker?.postMessage(job, job.bytes ? [job.bytes.buffer] : []);
+    this.#worker?.postMessage(job, job.bytes ? [job.bytes.buffer] : []);
     return new Promise((resolve) => this.#owed.push(resolve));
   }
 
-  async end() {
+  end() {
     lanes.delete(this);
-    (await this.#worker)?.terminate();
+    // The fault may have been the network's.
+    if (this.#broken) compiled = address = undefined;
+    this.#worker?.terminate();
   }
 }
 

@@ -1,9 +1,8 @@
 import os
-import socket
+import re
 import subprocess
 import sys
-import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import httpx
@@ -19,25 +18,21 @@ expect.set_options(timeout=30_000)
 
 @contextmanager
 def running_server(store, **settings):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("BMMV_")}
     process = subprocess.Popen(
-        [sys.executable, "-m", "bmmv_server", "serve", "--port", str(port)],
+        [sys.executable, "-m", "bmmv_server", "serve", "--port", "0"],
+        stdout=subprocess.PIPE,
+        text=True,
         env=inherited | {"BMMV_STORE": str(store)} | settings,
     )
     try:
-        with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60) as http:
-            deadline = time.monotonic() + 60
-            while process.poll() is None and time.monotonic() < deadline:
-                with suppress(httpx.TransportError):
-                    http.get("/healthz")
-                    break
-                time.sleep(0.05)
+        address = re.search(r"http://[\d.:]+", process.stdout.readline())[0]
+        with httpx.Client(base_url=address, trust_env=False, timeout=60) as http:
+            http.get("/healthz").raise_for_status()
             yield http
     finally:
         process.terminate()
-        process.wait()
+        process.communicate()
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from viewer_rig import NO_WASM, SIZES, png, psnr
+from viewer_rig import NO_WASM, SIZES, photo, png, psnr
 
 import bmmv
 
@@ -35,6 +35,25 @@ def test_an_eighth_of_the_width_costs_at_most_12_percent_and_nothing_twice(embed
     assert relay.transfers[-1].path.endswith("?size=full&have=1/16")
     assert relay.sent <= 1.01 * image.bytes + HEADERS
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+
+def test_a_large_picture_in_a_small_box_goes_below_the_four_sizes(embedding, relay, store):
+    wide = store(np.tile(photo()[:64], (1, 30, 1)), quality=20)
+    embedding.open(f'<bmmv-img src="~{wide.path}.bmmv" width="280"></bmmv-img>')
+    assert embedding.finished() == ["1/4096", "load"]
+    assert relay.transfers[-1].path.endswith("?size=1/4096")
+    # 18,000 pixels is more than a canvas holds.
+    embedding.change("element.size = 'full'")
+    assert embedding.finished(2)[2:] == [*SIZES[:3], "load"]
+
+
+def test_a_file_that_changes_between_ranges_is_an_error(embedding, image):
+    embedding.site.files[STATIC_FILE] = image.data
+    embedding.open(tag(STATIC_FILE, 75).replace("~", ""))
+    embedding.finished()
+    embedding.site.files[STATIC_FILE] = bmmv.encode(image.pixels[::-1])
+    assert grow(embedding, 600, 2)[-1] == "error"
+    assert "changed" in embedding.events[-1]["message"]
 
 
 def test_a_static_host_is_read_in_ranges_that_never_overlap(embedding, relay, image):
