@@ -35,9 +35,9 @@ class Environment:
         (self.site,) = folder.glob("lib/python*/site-packages")
         (self.site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
         shutil.copy(Path(__file__).with_name("remembering_zig.py"), self.site / "ziglang.py")
-        self._script("pip", f'exec "{folder}/bin/python" -m pip "$@"')
+        self.script("pip", f'exec "{folder}/bin/python" -m pip "$@"')
         for name in _COMPILERS:
-            self._script(name, f"echo the system {name} was used >&2; exit 1")
+            self.script(name, f"echo the system {name} was used >&2; exit 1")
         self.variables = {
             **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
             "PATH": f"{folder}/bin{os.pathsep}{os.environ['PATH']}",
@@ -49,7 +49,7 @@ class Environment:
             "no_proxy": "127.0.0.1",
         }
 
-    def _script(self, name, line):
+    def script(self, name, line):
         path = self.folder / "bin" / name
         path.write_text(f"#!/bin/sh\n{line}\n")
         path.chmod(0o755)

@@ -1,6 +1,8 @@
 """The manual's commands, as a new user runs them: `./run` in a new copy, then the rest."""
 
 import re
+import shutil
+import subprocess
 
 import httpx
 import pytest
@@ -66,3 +68,19 @@ def test_a_second_run_installs_nothing_and_passes_its_options_on(checkout):
     installed = (environment.folder / "pip.log").stat().st_mtime_ns
     assert "--workers" in environment.run("./run", "--help", cwd=folder)
     assert (environment.folder / "pip.log").stat().st_mtime_ns == installed
+
+
+def test_system_packages_that_cannot_be_installed_are_named(checkout, tmp_path):
+    folder, environment, _ = checkout
+    for program in "bash", "cat", "cksum", "dirname", "env", "grep", "rm", "tail", "tee":
+        (tmp_path / program).symlink_to(shutil.which(program))
+    environment.script("pytest", 'echo pytest "$@"')
+    done = subprocess.run(
+        ["./run", "test", "-k", "two words"],
+        cwd=folder,
+        env={**environment.variables, "PATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert re.search("apt-get install chromium .*redis-server npm", done.stderr), done.stderr
+    assert done.stdout == "pytest -k two words\n"
