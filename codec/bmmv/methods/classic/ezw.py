@@ -85,7 +85,7 @@ def decode(stream: bytes, shape: tuple[int, ...], levels: int) -> Floats:
 class _History:
     """What earlier planes say about each coefficient's next symbol."""
 
-    _NEIGHBOUR_CLASSES = np.array([0, 1, 2, 3, 3, 4, 4, 4, 4, 4], np.uint8)
+    _NEIGHBOUR_CLASSES = np.array([0, 1, 1, 2, 2, 2, 2, 2, 2, 2], np.uint8)
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._ever = np.zeros(shape, bool)
@@ -97,5 +97,5 @@ class _History:
 
     def contexts(self) -> Bytes:
         classes = self._NEIGHBOUR_CLASSES[zerotree.count_neighbours(self._ever)]
-        classes += 5 * (self._ever.view(np.uint8) + self._last)
+        classes += 3 * (self._ever.view(np.uint8) + self._last)
         return classes * np.uint8(zerotree.CONTEXTS)
