@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-from bmmv.encoder import encode_pixels
-
 from bmmv import methods
+from bmmv.encoder import encode_pixels
 from bmmv.errors import OptionError
 from bmmv.reading import read_image
 from bmmv.reading.formats import SUFFIXES
