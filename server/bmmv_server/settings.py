@@ -1,6 +1,7 @@
 """Every setting, read from the BMMV_* variables. docs/operation.md explains each."""
 
 import os
+import resource
 from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
@@ -34,13 +35,15 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
-def _half_the_memory() -> int:
-    """Of the machine, or of the container where that is less."""
+def _most_of_the_memory() -> int:
+    """Of the machine, or of the container or `ulimit -v` where that is less."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(address_space)
     for path in map(Path, _CGROUP_LIMITS):
         if path.exists() and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))
-    return min(limits) // 2
+    return min(limits) * 3 // 4
 
 
 class Settings(BaseSettings):
@@ -58,7 +61,7 @@ class Settings(BaseSettings):
 
     max_upload_bytes: Bytes = 256 * MIB
     max_pixels: Pixels = MAX_PIXELS
-    memory_bytes: Bytes = Field(default_factory=_half_the_memory)
+    memory_bytes: Bytes = Field(default_factory=_most_of_the_memory)
     cache_bytes: Bytes = 256 * MIB
     jobs: Count = Field(default_factory=_cores)
     queue_length: Count = 256

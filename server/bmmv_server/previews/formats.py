@@ -12,7 +12,10 @@ class Format(NamedTuple):
     quality: int
     """The default, which looks like the decoded picture at a normal distance."""
     knee: int
-    """Below this quality, fewer pixels look better than a lower quality in the same bytes."""
+    """Below this quality, fewer pixels look better than a lower quality in the same bytes.
+
+    To measure it, enlarge previews of 1 to 10 kB and score them by SSIMULACRA 2. The peak is flat.
+    """
     extra_bytes_per_pixel: int = 0
     """The encoder's memory, beyond what the decode took."""
 

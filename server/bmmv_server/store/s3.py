@@ -17,6 +17,8 @@ from bmmv_server.store.blobs import MissingError
 from bmmv_server.store.folder import disk_faults
 
 PIECE_BYTES = 4 << 20
+_SHORT_OBJECT_BYTES = 256 << 10
+_LONGEST_REQUEST = timedelta(minutes=5)
 _ENDPOINT_VARIABLES = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
 
 logger = logging.getLogger(__name__)
@@ -29,22 +31,9 @@ class S3Blobs:
         bucket, _, prefix = location.removeprefix("s3://").partition("/")
         if not bucket:
             raise OptionError("BMMV_STORE names no bucket; write it as s3://bucket/prefix")
-        endpoint = next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
-        try:
-            self._bucket = S3Store(
-                bucket,
-                prefix=prefix.strip("/") or None,
-                client_options={
-                    "allow_http": endpoint.startswith("http://"),
-                    "connect_timeout": timedelta(seconds=3),
-                    "read_timeout": timedelta(seconds=15),
-                    "timeout": timedelta(minutes=2),
-                },
-                # By default obstore retries for three minutes, far longer than a visitor waits.
-                retry_config={"max_retries": 3, "retry_timeout": timedelta(seconds=5)},
-            )
-        except (exceptions.BaseError, ValueError) as error:
-            raise OptionError(f"BMMV_STORE or an AWS_* variable is wrong: {error}") from None
+        self._bucket = _connect(bucket, prefix, silence=timedelta(seconds=10))
+        # S3 says nothing while it takes a long object in.
+        self._patient_bucket = _connect(bucket, prefix, silence=_LONGEST_REQUEST)
 
     def prepare(self) -> None:
         """Making the bucket is the operator's business."""
@@ -80,12 +69,12 @@ class S3Blobs:
 
     def write(self, key: str, content: bytes | Path) -> None:
         with _faults():
-            self._bucket.put(key, content, max_concurrency=4)
+            self._bucket_for(content).put(key, content, max_concurrency=4)
 
     def create(self, key: str, content: bytes) -> bool:
         with _faults():
             try:
-                self._bucket.put(key, content, mode="create")
+                self._bucket_for(content).put(key, content, mode="create")
             except exceptions.AlreadyExistsError:
                 return False
         return True
@@ -99,6 +88,29 @@ class S3Blobs:
             for batch in self._bucket.list(folder, offset=after or None):
                 for entry in batch:
                     yield entry["path"]
+
+    def _bucket_for(self, content: bytes | Path) -> S3Store:
+        short = isinstance(content, bytes) and len(content) <= _SHORT_OBJECT_BYTES
+        return self._bucket if short else self._patient_bucket
+
+
+def _connect(bucket: str, prefix: str, silence: timedelta) -> S3Store:
+    endpoint = next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
+    try:
+        return S3Store(
+            bucket,
+            prefix=prefix.strip("/") or None,
+            client_options={
+                "allow_http": endpoint.startswith("http://"),
+                "connect_timeout": timedelta(seconds=3),
+                "read_timeout": silence,
+                "timeout": _LONGEST_REQUEST,
+            },
+            # By default obstore retries for three minutes, far longer than a visitor waits.
+            retry_config={"max_retries": 3, "retry_timeout": timedelta(seconds=5)},
+        )
+    except (exceptions.BaseError, ValueError) as error:
+        raise OptionError(f"BMMV_STORE or an AWS_* variable is wrong: {error}") from None
 
 
 @contextmanager

@@ -5,6 +5,7 @@ it keeps headers of any length. It also drops the body of a request that offers 
 """
 
 import asyncio
+import logging
 from typing import Any
 
 import httptools
@@ -15,6 +16,8 @@ from bmmv_server.web.problems import problem
 MAX_HEAD_BYTES = 64 << 10
 _CHECKS = 4
 """In each stall period. One timer for a connection costs less than one for each request."""
+
+logger = logging.getLogger(__name__)
 
 
 class GuardedConnection(HttpToolsProtocol):
@@ -70,6 +73,7 @@ class GuardedConnection(HttpToolsProtocol):
 
     def _refuse(self, status: int, detail: str) -> None:
         if not self.transport.is_closing():
+            logger.info("%s sent no valid request: %d", self.client and self.client[0], status)
             response = problem(status, detail, {"connection": "close"})
             lines = b"".join(b"%b: %b\r\n" % header for header in response.raw_headers)
             self.transport.write(STATUS_LINE[status] + lines + b"\r\n" + response.body)

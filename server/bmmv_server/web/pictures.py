@@ -67,7 +67,7 @@ class Pictures:
             refusal = reply.unsatisfied(status, length)
             return await reply.send_refusal(refusal, scope, receive, send)
         headers.append((b"etag", etag))
-        streamed = address.route == "stream"
+        streamed = address.route == "stream" and scope["http_version"] != "1.0"
         if status != 304:
             headers.append((b"content-type", body.media_type if body else BMMV_TYPE))
             if streamed:

@@ -43,7 +43,7 @@ async def upload_image(request: Request, response: Response, services: WithServi
     values = query.parse_query(request.scope["query_string"], query.UPLOAD)
     name = values.pop("name", None) or request.path_params.get("name")
     options = EncodeOptions(**values)
-    methods.check(options)
+    await asyncio.to_thread(methods.check, options)  # It may import the method.
     check_declared_length(request, services.settings)
 
     scratch = await asyncio.to_thread(services.store.blobs.scratch)
