@@ -1,0 +1,33 @@
+# One machine: BMMV_API_KEY=... docker compose -f docker/compose.yaml up --build
+name: bmmv
+
+services:
+  server:
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+    environment:
+      BMMV_API_KEY: ${BMMV_API_KEY:?set BMMV_API_KEY to a long random key}
+      BMMV_WORKERS: ${BMMV_WORKERS:-1}
+    volumes:
+      - store:/data
+    init: true
+    restart: unless-stopped
+    # Requests and then encodes each get BMMV_SHUTDOWN_SECONDS to finish.
+    stop_grace_period: 130s
+
+  nginx:
+    image: nginx:stable-alpine
+    ports:
+      - "8080:8080"
+    volumes:
+      - ./nginx.conf:/etc/nginx/nginx.conf:ro
+    depends_on:
+      server:
+        condition: service_healthy
+        # nginx looks up the server's address only when it starts.
+        restart: true
+    restart: unless-stopped
+
+volumes:
+  store:
