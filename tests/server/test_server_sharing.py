@@ -1,0 +1,80 @@
+"""The cache, the budget and the sandbox by themselves."""
+
+import asyncio
+import os
+import time
+from contextlib import closing
+
+import pytest
+
+import bmmv
+from bmmv_server.jobs.budget import Budget
+from bmmv_server.jobs.sandbox import Sandbox
+from bmmv_server.settings import Settings
+from bmmv_server.web.cache import Cache
+
+
+def test_the_cache_is_bounded_in_bytes_and_drops_the_least_used():
+    async def fill():
+        cache = Cache(400, len)
+        for key, length in [*dict.fromkeys("abcde", 100).items(), ("huge", 101)]:
+            await cache.compute(key, lambda length=length: asyncio.sleep(0, bytes(length)))
+            cache.peek("a")
+        return [key for key in [*"abcde", "huge"] if cache.peek(key)]
+
+    assert asyncio.run(fill()) == list("acde")
+
+
+def test_work_that_began_before_a_delete_is_not_kept():
+    async def race():
+        cache, release = Cache(10), asyncio.Event()
+        early = asyncio.create_task(cache.compute("key", release.wait))
+        await asyncio.sleep(0)
+        cache.forget("key")
+        release.set()
+        return await early, cache.peek("key")
+
+    assert asyncio.run(race()) == (True, None)
+
+
+def test_jobs_share_the_memory_and_keep_their_order_within_a_lane():
+    async def running_sets():
+        budget = Budget(Settings.model_construct(memory_bytes=200, workers=2, jobs=2))
+        running, ends = set(), {}
+
+        async def job(name, lane, memory):
+            async with budget.reserve(lane, memory):
+                running.add(name)
+                await ends.setdefault(name, asyncio.Event()).wait()
+                running.remove(name)
+
+        jobs = [
+            ("a", "encode", 60),
+            ("big", "encode", 150),
+            ("b", "encode", 1),
+            ("p", "preview", 40),
+        ]
+        tasks = [asyncio.create_task(job(*arguments)) for arguments in jobs]
+        seen = []
+        while not all(task.done() for task in tasks):
+            for _ in range(5):
+                await asyncio.sleep(0)
+            seen.append(set(running))
+            for name in running:
+                ends[name].set()
+        return seen
+
+    assert asyncio.run(running_sets()) == [{"a", "p"}, {"big"}, {"b"}, set()]
+
+
+def test_a_job_that_hangs_is_ended_and_its_process_with_it():
+    with closing(Sandbox(job_seconds=60)) as sandbox:
+        child = sandbox.run(os.getpid)
+        assert sandbox.run(os.getpid) == child
+        with pytest.raises(bmmv.LimitError, match="memory"):
+            sandbox.run(bytearray, 1 << 60)
+        sandbox._job_seconds = 0.05
+        with pytest.raises(bmmv.LimitError, match="BMMV_JOB_SECONDS"):
+            sandbox.run(time.sleep, 600)
+        with pytest.raises(ProcessLookupError):
+            os.kill(child, 0)
