@@ -17,7 +17,7 @@ const READ_AHEAD = 2;
  * @param {AbortSignal} signal
  */
 async function hold(download, length, total, signal) {
-  if (download.failure) download.stop();
+  download.failure = undefined;
   while (download.length < length && !download.ended) {
     signal.throwIfAborted();
     if (download.failure) throw download.failure;

@@ -109,7 +109,7 @@ export class Download {
 
   stop() {
     this.#reading?.abort();
-    this.#reading = this.failure = undefined;
+    this.#reading = undefined;
     this.onchange();
   }
 

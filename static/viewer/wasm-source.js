@@ -90,7 +90,7 @@ export class WasmSource {
    */
   async show(view, signal) {
     signal.onabort = () => this.#download.stop();
-    this.#download.stop();
+    this.#download.failure = undefined;
     if (!this.#download.length) this.#begin(view);
     for (let drawn = 0; ;) {
       const decoder = new Decoder();

@@ -18,12 +18,11 @@ expect.set_options(timeout=30_000)
 
 @contextmanager
 def running_server(store, **settings):
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith("BMMV_")}
     process = subprocess.Popen(
         [sys.executable, "-m", "bmmv_server", "serve", "--port", "0"],
         stdout=subprocess.PIPE,
         text=True,
-        env=inherited | {"BMMV_STORE": str(store)} | settings,
+        env=os.environ | {"BMMV_STORE": str(store)} | settings,
     )
     try:
         address = re.search(r"http://[\d.:]+", process.stdout.readline())[0]

@@ -1,4 +1,4 @@
-"""The three paths in Firefox. With firefox-esr on PATH: pytest tests/browser/firefox_check.py
+"""The three paths in Firefox. It is outside the usual run, since it needs firefox-esr.
 
 Playwright drives only its own build of Firefox, so this speaks Firefox's Marionette protocol.
 """

@@ -58,7 +58,7 @@ def test_the_key_is_asked_for_until_it_is_right(page, empty_server):
 def test_the_sample_is_uploaded_and_plays(home):
     home.get_by_role("button", name="Try a sample").click()
     expect(home.get_by_role("heading", name="Lake at dusk.png")).to_be_visible()
-    expect(home.get_by_role("status")).to_contain_text("First")
+    expect(home.get_by_role("status")).to_contain_text("of the file")
 
 
 @pytest.mark.parametrize("way", ["drop", "paste"])

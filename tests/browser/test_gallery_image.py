@@ -72,9 +72,9 @@ def test_size_buttons_show_and_fetch_only_the_extra_bytes(visit, image):
         button = page.get_by_role("group", name="Sizes").get_by_role("button", name=size)
         extra = len(bmmv.cut(image.data, size=size, have=have))
         expect(button).to_contain_text(f"{'+' if have else ''}{extra / 1000:.1f} kB")
-        with page.expect_response(lambda response: response.request.method == "GET") as fetched:
+        with page.expect_response(lambda reply: f".bmmv?size={size}" in reply.url) as fetched:
             button.click()
-        assert len(fetched.value.body()) == extra
+        assert int(fetched.value.headers["content-length"]) == extra
         expect(part(page, "caption")).to_contain_text(f"Size {size}")
 
 
@@ -98,7 +98,10 @@ def test_zoom_fetches_only_the_areas_in_view_at_cacheable_addresses(visit, store
     viewport, readout = part(page, "viewport"), part(page, "readout")
     fetched = []
     page.on(
-        "response", lambda reply: "size=full&have=" in reply.url and "region" in reply.url and fetched.append(reply)
+        "response",
+        lambda reply: (
+            "size=full&have=" in reply.url and "region" in reply.url and fetched.append(reply)
+        ),
     )
 
     page.get_by_role("button", name="100%").click()

@@ -72,9 +72,12 @@ def test_a_static_host_is_read_in_ranges_that_never_overlap(embedding, relay, im
 def test_a_host_with_no_ranges_is_asked_once(embedding, relay, image):
     relay.files[STATIC_FILE] = image.data
     relay.ranges = False
+    relay.allow(image.bytes - 1)
     embedding.open(tag(STATIC_FILE, 75))
     assert embedding.finished() == ["1/64", "load"]
-    assert grow(embedding, 600, 2)[-1] == "load"
+    assert grow(embedding, 150, 2)[-1] == "load"
+    relay.allow(math.inf)
+    assert grow(embedding, 600, 3)[-1] == "load"
     assert len(relay.transfers) == 1
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
 

@@ -172,3 +172,38 @@ def test_200_images_share_a_few_workers_and_free_what_is_far(embedding, relay, i
     embedding.until(f"{held}.indexOf(true) > 175 && {held}[199]")
     assert np.array_equal(screenshot(embedding.page.locator("bmmv-img").last), bmmv.decode(small))
     assert (len(relay.transfers), len(embedding.events)) == (requests, events)
+
+
+MEDDLE = """async (sources) => {
+  let state = 42;
+  const pick = (list) => list[(state = (state * 48271) % 2147483647) % list.length];
+  const elements = [...document.querySelectorAll("bmmv-img")];
+  const moves = [
+    (element) => (element.src = pick(sources)),
+    (element) => (element.width = pick([20, 75, 150, 300, 600])),
+    (element) => (element.width = pick([20, 75, 150, 300, 600])),
+    (element) => (element.size = pick(["", "", "1/256", "1/64", "1/4", "full"])),
+    (element) => (element.isConnected ? element.remove() : document.body.append(element)),
+  ];
+  for (let count = 0; count < 300; count++) {
+    pick(moves)(pick(elements));
+    await new Promise((resolve) => setTimeout(resolve, pick([0, 0, 2, 10])));
+  }
+  for (const element of elements) {
+    Object.assign(element, { size: "", width: 600 }).src ||= sources[0];
+    document.body.append(element);
+  }
+}"""
+
+
+def test_any_order_of_changes_ends_in_the_right_picture(embedding, relay, image):
+    relay.files["/images/static.bmmv"] = image.data
+    paths = [f"{image.path}.bmmv", f"{image.path}/stream", "/images/static.bmmv"]
+    embedding.open(4 * '<bmmv-img width="75"></bmmv-img>')
+    embedding.page.evaluate(MEDDLE, [relay.url + path for path in paths])
+    embedding.until(
+        "[...document.body.children].every((e) => e.complete && canvasOf(e).width === 600)"
+    )
+    assert [event for event in embedding.events if event["type"] == "error"] == []
+    for element in embedding.page.locator("bmmv-img").all():
+        assert np.array_equal(screenshot(element), bmmv.decode(image.data))
