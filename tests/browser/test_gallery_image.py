@@ -1,6 +1,7 @@
 """An image's page, served with the server's own content security policy."""
 
 import base64
+import re
 import shlex
 
 import numpy as np
@@ -72,7 +73,7 @@ def test_size_buttons_show_and_fetch_only_the_extra_bytes(visit, image):
         button = page.get_by_role("group", name="Sizes").get_by_role("button", name=size)
         extra = len(bmmv.cut(image.data, size=size, have=have))
         expect(button).to_contain_text(f"{'+' if have else ''}{extra / 1000:.1f} kB")
-        with page.expect_response(lambda reply: f".bmmv?size={size}" in reply.url) as fetched:
+        with page.expect_response(re.compile(rf"\.bmmv\?size={size}")) as fetched:
             button.click()
         assert int(fetched.value.headers["content-length"]) == extra
         expect(part(page, "caption")).to_contain_text(f"Size {size}")
