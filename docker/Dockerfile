@@ -8,7 +8,7 @@ COPY static static
 RUN python -m venv /opt/bmmv && /opt/bmmv/bin/pip install --no-cache-dir ".[cluster]"
 
 FROM python:3.11-slim
-RUN useradd --uid 10001 --no-create-home bmmv && install -d -o bmmv -g bmmv /data
+RUN useradd --uid 10001 --user-group --no-create-home bmmv && install -d -o bmmv -g bmmv /data
 COPY --from=build /opt/bmmv /opt/bmmv
 # On this address the server starts only with BMMV_API_KEY.
 ENV PATH=/opt/bmmv/bin:$PATH BMMV_STORE=/data BMMV_HOST=0.0.0.0 BMMV_PORT=8000

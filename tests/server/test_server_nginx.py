@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from relay import Relay
 from serving import Process, Server, accepts, assert_problem, client, eventually, free_port, program
-from uploadable import noise, opened, photo
+from uploadable import noise, opened, photo_pixels, saved
 
 import bmmv
 
@@ -72,7 +72,9 @@ def test_large_uploads_pass_and_ranges_and_cuts_are_cached(front, prefix):
 
 @pytest.mark.parametrize("prefix", ["", "/bmmv"])
 def test_the_first_stage_of_a_stream_arrives_before_the_rest_is_sent(front, prefix):
-    described = front.post(f"{prefix}/images", content=photo()).json()
+    # A long first stage would overflow a buffer, and arrive even if nginx held it back.
+    small = saved(photo_pixels()[::3, ::3])
+    described = front.post(f"{prefix}/images?quality=95", content=small).json()
     first_stage, relay = described["stages"][0]["end"], front.relay
     relay.reset()
     relay.released.clear()
@@ -83,7 +85,7 @@ def test_the_first_stage_of_a_stream_arrives_before_the_rest_is_sent(front, pref
             while len(data) < first_stage:
                 data += next(pieces)
             assert len(data) < described["bytes"] / 2
-            assert bmmv.decode(data, size="1/64").shape == (38, 57, 3)
+            assert bmmv.decode(data, size="1/64").shape == (13, 19, 3)
             relay.released.set()
             assert len(data + b"".join(pieces)) == described["bytes"]
     finally:
