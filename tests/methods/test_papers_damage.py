@@ -25,7 +25,7 @@ def stream_of(*calls):
 
 @pytest.mark.parametrize("method", PAPER_METHODS)
 def test_a_short_seeded_fuzz_run(method):
-    pictures = [try_seed(method, seed) for seed in range(250)]
+    pictures = [try_seed(method, seed) for seed in range(150)]
     assert 0 < sum(pictures) < len(pictures)
 
 

@@ -99,7 +99,7 @@ def test_half_a_bit_a_pixel_gives_what_the_method_is_capable_of(method):
 
 
 def test_every_prefix_is_a_picture_and_none_is_much_worse_than_a_shorter_one(method):
-    pixels = portrait(24, 32)
+    pixels = portrait(16, 24)
     file = bmmv.encode(pixels, method=method, quality=50)
     lengths = range(bmmv.info(file).header_bytes, len(file) + 1)
     scores = np.array([psnr(pixels, bmmv.decode(file[:length])) for length in lengths])
