@@ -13,18 +13,19 @@ import bmmv
 from bench.train.observed_core import observed_core
 from bench.train.tables import write_table
 from bmmv.methods.interface import Pixels
+from bmmv.options import TUNES
 
 STAMP_SHAPE = (6, 4, 3, 3)
-SIGN_SHAPE = (25, 8)
+SIGN_CLUES = 8
 LEVEL_CLASSES = 3
 COEFFICIENT = np.dtype(
     [(name, "u1") for name in ("kind", "pass", "level", "significant", "weight")]
     + [("neighbours", "u1", int(np.prod(STAMP_SHAPE)))]
 )
-SIGN = np.dtype([("orientation", "i1"), ("positive", "i1"), ("signs", "i1", 200)])
+SIGN = np.dtype([("kind", "i1"), ("positive", "i1"), ("clues", "i1", SIGN_CLUES)])
 
-# The score at which a coefficient's chance is half of the most that it gets. It sets the unit.
-MIDDLE_SCORE = 400
+# The least score that the second pass codes, as in model.h, and the chance that it stands for.
+POSSIBLE_SCORE, POSSIBLE_CHANCE = 128, 0.1
 MAX_SCORE = 8191
 EVENTS_PER_FIT = 250_000
 
@@ -41,9 +42,9 @@ def train_entropy(images: Sequence[Pixels]) -> None:
     """One round. The stamps decide which pass codes what, so a second round still gains."""
     seen = observe(images)
     stamps = [fit_stamps(seen.coefficients[seen.coefficients["kind"] == k]) for k in range(4)]
-    write_table("trained_stamps", np.reshape(stamps, (2, 2, *STAMP_SHAPE)))
-    signs = [fit_signs(seen.signs[seen.signs["orientation"] == o]) for o in range(3)]
-    write_table("trained_signs", np.reshape(signs, (3, *SIGN_SHAPE)))
+    write_table("trained.h", "trained_stamps", np.reshape(stamps, (2, 2, *STAMP_SHAPE)))
+    signs = [fit_signs(seen.signs[seen.signs["kind"] == kind]) for kind in range(6)]
+    write_table("trained.h", "trained_signs", np.reshape(signs, (2, 3, SIGN_CLUES)))
     train_chances(images)
 
 
@@ -53,7 +54,7 @@ def train_chances(images: Sequence[Pixels]) -> None:
     pooled = bits.sum(axis=0) + 0.5
     bits += 4 * pooled / pooled.sum(axis=-1, keepdims=True)
     logits = np.rint(8 * np.log(bits[..., 1] / bits[..., 0]))
-    write_table("trained_logits", np.clip(logits, -56, 56).astype(np.int64))
+    write_table("trained.h", "trained_logits", np.clip(logits, -56, 56).astype(np.int64))
 
 
 def observe(images: Sequence[Pixels]) -> Observations:
@@ -62,12 +63,14 @@ def observe(images: Sequence[Pixels]) -> Observations:
         pixels = sum(image.shape[0] * image.shape[1] for image in images)
         ctypes.c_int32.in_dll(core, "coefficient_thinning").value = 1 + pixels // 2_500_000
         ctypes.c_int32.in_dll(core, "sign_thinning").value = 1 + pixels // 6_000_000
+        count = ctypes.c_int32.in_dll(core, "context_count").value
+        uses = (ctypes.c_int32 * (LEVEL_CLASSES * count)).in_dll(core, "context_uses")
         for index, image in enumerate(images):
+            ctypes.memset(uses, 0, ctypes.sizeof(uses))
             budget = image.shape[0] * image.shape[1] // 8 * (1 + index % 3) // 2
-            bmmv.encode(image, max_bytes=budget, quality=95, threads=1)
+            bmmv.encode(image, max_bytes=budget, quality=95, tune=TUNES[index % 4 == 3], threads=1)
             coefficients.append(_take(core, "coefficient", COEFFICIENT))
             signs.append(_take(core, "sign", SIGN))
-        count = ctypes.c_int32.in_dll(core, "context_count").value
         bits = np.array((ctypes.c_double * (LEVEL_CLASSES * count * 2)).in_dll(core, "bit_counts"))
     return Observations(
         np.concatenate(coefficients), np.concatenate(signs), bits.reshape(LEVEL_CLASSES, count, 2)
@@ -82,7 +85,7 @@ def _take(core: ctypes.CDLL, name: str, kind: np.dtype[np.void]) -> NDArray[np.v
 
 
 def fit_stamps(events: NDArray[np.void]) -> NDArray[np.int64]:
-    """Fits chance = ceiling * expit(slope * log((score + floor) / MIDDLE_SCORE) + offset)."""
+    """Fits chance = ceiling * expit(slope * log(score + floor) + offset)."""
     events = np.random.default_rng(0).permutation(events)[:EVENTS_PER_FIT]
     used = np.flatnonzero(events["neighbours"].any(axis=0))
     counts = events["neighbours"][:, used].astype(np.float32)
@@ -109,10 +112,13 @@ def fit_stamps(events: NDArray[np.void]) -> NDArray[np.int64]:
 
     start = np.concatenate([[0.6, 1.4, 0.3, 0, 0], 0.03 * spreads])
     bounds = [(0.6, 0.6), (0.8, 3), (0.05, 3), (-2, 2), (-2, 2)]
-    bounds += [(0, 255 / MIDDLE_SCORE * spread) for spread in spreads]
+    bounds += [(0, 0.64 * spread) for spread in spreads]
     fit = minimize(cost, start, jac=True, bounds=bounds, options={"maxiter": 80})
     stamps = np.zeros(COEFFICIENT["neighbours"].shape, np.int64)
-    stamps[used] = np.rint(fit.x[5:] / spreads * MIDDLE_SCORE)
+    # One score should mean one chance in every kind of band, at least where the passes divide.
+    ceiling, slope, floor = fit.x[:3]
+    score = (POSSIBLE_CHANCE / (ceiling - POSSIBLE_CHANCE)) ** (1 / slope) - floor / 10
+    stamps[used] = np.rint(fit.x[5:] / spreads * POSSIBLE_SCORE / score).clip(0, 255)
     if _largest_score(stamps) > MAX_SCORE:
         raise OverflowError("the stamps can add up to more than a score holds")
     print(f"stamps: {fit.fun / np.log(2):.4f} bits an event; shape {fit.x[:5].round(2)}")
@@ -125,15 +131,15 @@ def _largest_score(stamps: NDArray[np.int64]) -> int:
 
 
 def fit_signs(events: NDArray[np.void]) -> NDArray[np.int64]:
-    """Logistic regression. Weights too small to matter become 0, which keeps the table small."""
-    signs = events["signs"][:EVENTS_PER_FIT].astype(np.float32)
+    """Logistic regression."""
+    signs = events["clues"][:EVENTS_PER_FIT].astype(np.float32)
     positive = events["positive"][:EVENTS_PER_FIT].astype(np.float32)
-    curvature = signs.T @ signs / 4 + 200 * np.eye(signs.shape[1])
+    curvature = signs.T @ signs / 4 + 10 * np.eye(signs.shape[1])
     weights = np.zeros(signs.shape[1], np.float32)
     for _ in range(20):
-        slope = (positive - expit(signs @ weights)) @ signs - 200 * weights
+        slope = (positive - expit(signs @ weights)) @ signs - 10 * weights
         weights += np.linalg.solve(curvature, slope)
     bits = np.logaddexp(0, (1 - 2 * positive) * (signs @ weights)).mean() / np.log(2)
     print(f"signs: {bits:.4f} bits each, before any learning")
-    table: NDArray[np.int64] = np.rint(weights * 64).astype(np.int64)
-    return np.clip(table, -127, 127) * (abs(table) > 1)
+    table: NDArray[np.int64] = np.rint(weights * 128).astype(np.int64)
+    return np.clip(table, -127, 127)

@@ -1,4 +1,4 @@
-"""Rewrites one table in the core's trained.h."""
+"""Rewrites one trained table in the core's source."""
 
 import re
 import textwrap
@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from bench.train.observed_core import CORE
 
 
-def write_table(name: str, values: NDArray[np.int64]) -> None:
-    path = CORE / "trained.h"
+def write_table(file: str, name: str, values: NDArray[np.int64]) -> None:
+    path = CORE / file
     text, count = re.subn(
         rf"\b({name}\[[^=]*= )[^;]*;", lambda m: f"{m[1]}{_braces(values, 0)};", path.read_text()
     )

@@ -49,16 +49,16 @@ INLINE void subtract_prediction(float *restrict differences, const float *restri
 /* `samples` starts at the first pair of `held`; `low` and `high` reach around the group's pairs. */
 INLINE void analyse_row(const pyramid *p, const group *g, box held, const float *samples, plane low,
                         plane high, bool whole) {
-    int y = low.extent.top, width = p->level[g->level - 1].width;
+    int width = p->level[g->level - 1].width;
     int count = least(held.right, width / 2) - held.left, last = count - 1;
-    float *means = plane_at(low, held.left, y), *differences = plane_at(high, held.left, y);
+    float *means = plane_at(low, held.left, 0), *differences = plane_at(high, held.left, 0);
     join_pairs(samples, samples + 1, 2, 0.5f, count, means, differences, whole);
     if (count < box_width(held)) means[count] = samples[2 * count];
     else join_pairs(samples + 2 * last, samples + 2 * last + 1, 2,
                     first_share(p->level[0].width, g->level, held.right - 1), 1, means + last,
                     differences + last, whole);
-    plane_mirror(low, low.extent, (box){0, 0, p->level[g->level].width, y + 1});
-    subtract_prediction(plane_at(high, g->place.left, y), plane_at(low, g->place.left, y), 1,
+    plane_mirror(low, (box){low.left, 0, g->place.right + PREDICTION_REACH, 1}, level_box(p, g->level));
+    subtract_prediction(plane_at(high, g->place.left, 0), plane_at(low, g->place.left, 0), 1,
                         box_width(g->place), whole);
 }
 
@@ -137,7 +137,7 @@ INLINE void analyse_strips(const image *im, const group *g, const analysis_sourc
     for (int top = place.top; top < place.bottom; top += STRIP) {
         int bottom = least(top + STRIP, place.bottom);
         box extent = {place.left, top - PREDICTION_REACH, place.right, bottom + PREDICTION_REACH};
-        for (int i = 0; i < 4 * im->parameters.channels; i++) s->bands[i / 4][i % 4].extent = extent;
+        for (int i = 0; i < 4 * im->parameters.channels; i++) s->bands[i / 4][i % 4].top = extent.top;
         for (int y = most(extent.top, 0); y < least(extent.bottom, level.bottom); y++)
             analyse_pair(im, g, source, held, y, s, whole);
         for (int i = 0; i < 2 * im->parameters.channels; i++)
@@ -153,10 +153,9 @@ bool analyse(const image *im, const group *g, const analysis_source *source, uin
     if (!memory) return false;
     strip s = {.samples = memory, .weights = memory + 2 * channels * wide};
     float *next = s.weights + wide;
-    box row = {g->place.left - PREDICTION_REACH, 0, g->place.right + PREDICTION_REACH, 1};
     for (int i = 0; i < 4 * channels; i++, next += wide * (height + 1)) {
-        s.rows[i / 4][i / 2 % 2][i % 2] = (plane){next, row};
-        s.bands[i / 4][i % 4].samples = next + wide;
+        s.rows[i / 4][i / 2 % 2][i % 2] = (plane){next, g->place.left - PREDICTION_REACH, 0, wide};
+        s.bands[i / 4][i % 4] = (plane){next + wide, g->place.left, 0, box_width(g->place)};
     }
     if (im->parameters.lossless) analyse_strips(im, g, source, &s, largest, true);
     else analyse_strips(im, g, source, &s, largest, false);

@@ -7,29 +7,24 @@
 typedef struct {
     const group *group;
     const band *band;
-    int index, plane, pass, stride;
+    int index, plane, pass;
+    ptrdiff_t stride;
     bool chroma;
     uint16_t threshold;
     uint16_t *words, *scores;
     const stamp *own_stamps;
     contexts *contexts;
     context *significance;
-    sign_weights *sign_weights;
-    int siblings[2], colours[2]; /* offsets to related bands' scores; 0 where none is awake */
-    const uint16_t *parent_words; /* at this group's corner; null while none is significant */
-    int parent_stride;
-    uint16_t parent_threshold;
+    const uint8_t *score_classes;
+    int16_t *sign_weights;
+    ptrdiff_t colours[2]; /* from chroma to the other two colours' scores; 0 where they sleep */
 } band_walk;
 
 typedef struct {
     tile_state *state;
     uint8_t *occupied;
-    int x, y, at;
+    ptrdiff_t at;
 } tile_place;
-
-INLINE int offset_if_awake(const group *g, int from, int to) {
-    return g->bands[to].woke == ASLEEP ? 0 : (to - from) * g->band_length;
-}
 
 static band_walk band_walk_of(const image *im, const group *g, int index, int step) {
     const band *b = &g->bands[index];
@@ -48,24 +43,14 @@ static band_walk band_walk_of(const image *im, const group *g, int index, int st
         .scores = b->scores,
         .own_stamps = stamps_for(im, index, OWN),
         .contexts = &m->contexts,
-        .sign_weights = &m->signs[index],
+        .score_classes = im->stamps.score_classes,
+        .sign_weights = m->signs[index],
     };
     if (w.pass == REFINEMENT_PASS) return w;
     w.significance = m->contexts.significance[w.chroma][orientation == DIAGONAL][w.pass];
-    for (int i = 0; i < 2; i++) {
-        w.siblings[i] = offset_if_awake(g, index, sibling_of(index, i));
-        if (im->parameters.colours == 3 && channel < 3)
-            w.colours[i] = offset_if_awake(g, index, (index + (i + 1) * ORIENTATIONS) % 9);
-    }
-    /* Only this much of the parent is sure to be known, whatever else the decoder holds. */
-    int parent_plane = w.plane + (w.pass < ZEROTREE_PASS);
-    const group *parent = g->parent;
-    if (parent && parent->bands[index].woke >= parent_plane) {
-        w.parent_stride = parent->stride;
-        w.parent_threshold = (uint16_t)word_threshold(&parent->bands[index], parent_plane);
-        w.parent_words = parent->bands[index].words +
-                         (g->place.top / 2 - parent->place.top) * parent->stride +
-                         g->place.left / 2 - parent->place.left;
+    for (int i = 0; i < 2 && w.chroma; i++) {
+        int other = (index + (i + 1) * ORIENTATIONS) % (3 * ORIENTATIONS);
+        if (g->bands[other].woke != ASLEEP) w.colours[i] = (other - index) * g->band_length;
     }
     return w;
 }

@@ -12,7 +12,7 @@ INLINE uint32_t to_byte(float centred) { return (uint32_t)(int)clamp_float(centr
 static void to_rgb(const parameters *p, float *restrict first, float *restrict second,
                    float *restrict third, int count) {
     if (p->lossless) {
-        for (int x = 0; x < count; x++) {
+        EACH_PADDED(x, count) {
             float orange = second[x], green = third[x];
             float red_and_blue = first[x] - mean_above_second(green, 0.5f, true);
             float blue = red_and_blue - mean_above_second(orange, 0.5f, true);
@@ -22,7 +22,7 @@ static void to_rgb(const parameters *p, float *restrict first, float *restrict s
     }
     float m[3][3];
     __builtin_memcpy(m, p->to_rgb, sizeof m);
-    for (int x = 0; x < count; x++) {
+    EACH_PADDED(x, count) {
         float a = first[x], b = second[x], c = third[x];
         first[x] = m[0][0] * a + m[0][1] * b + m[0][2] * c;
         second[x] = m[1][0] * a + m[1][1] * b + m[1][2] * c;
@@ -30,10 +30,10 @@ static void to_rgb(const parameters *p, float *restrict first, float *restrict s
     }
 }
 
-static void snap_alpha(float *restrict alpha, const float *restrict noise, float scale, int count) {
-    for (int x = 0; x < count; x++) {
+static void snap_alpha(float *restrict alpha, const float *restrict noise, int count) {
+    EACH_PADDED(x, count) {
         float snap = clamp_float(ALPHA_SNAP * noise[x], 0, MAX_ALPHA_SNAP);
-        float value = alpha[x] * scale;
+        float value = alpha[x];
         alpha[x] = value - clamp_float(2 * snap - (value + 128), 0, snap) +
                    clamp_float(2 * snap - (127 - value), 0, snap);
     }
@@ -44,8 +44,9 @@ void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const fl
     float scale = p->lossless ? 1 : GREY_SCALE;
     bool colour = p->colours == 3, has_alpha = p->channels > p->colours;
     if (colour) to_rgb(p, rows[0], rows[1], rows[2], count);
-    else for (int x = 0; x < count; x++) rows[0][x] *= scale;
-    if (has_alpha) snap_alpha(rows[p->colours], noise, scale, count);
+    else EACH_PADDED(x, count) rows[0][x] *= scale;
+    if (has_alpha) EACH_PADDED(x, count) rows[p->colours][x] *= scale;
+    if (noise) snap_alpha(rows[p->colours], noise, count);
 
     const float *red = rows[0], *green = rows[colour], *blue = rows[2 * colour];
     const float *alpha = rows[p->channels - 1];

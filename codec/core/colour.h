@@ -4,7 +4,7 @@
 
 #include "parameters.h"
 
-/* Overwrites the rows. `noise` is the size of each pixel's error, and is read only for alpha.
+/* Overwrites the rows. `noise` is the size of each pixel's error in alpha, or null.
    `channels` is the image's own count, or 4. */
 void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
                   int count, int channels, uint8_t *pixels);

@@ -2,8 +2,10 @@
 
 /* Magnitudes crowd toward zero, so each is set below the middle of its interval, by these parts of
    half the interval. */
-#define NEW_PULL 0.1875f
-#define REFINED_PULL 0.0625f
+#define NEW_PULL 0.125f
+#define REFINED_PULL 0.03125f
+
+enum { ROWS_AHEAD = 6 };
 
 #define EACH_GROUP(g, im, level, held)                                                             \
     for (box areas = areas_under(&(im)->pyramid.level[level], held); areas.top < areas.bottom;     \
@@ -20,11 +22,11 @@ void fill_scales(const image *im, int level, box held, plane scales) {
 
 INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict scales, float unit,
                            int count, float *restrict out, bool whole) {
-    for (int x = 0; x < count; x++) {
+    EACH_PADDED(x, count) {
         int middle = words[x] & ~1, half = middle & -middle;
         float value = (float)middle - (float)half * (middle == 3 * half ? NEW_PULL : REFINED_PULL);
         value *= scales[x] * unit;
-        if (whole) value = (float)(int)value;
+        if (whole) value = nearest(value - 0.499f);
         out[x] = words[x] & 1 ? -value : value;
     }
 }
@@ -44,6 +46,9 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
                 continue;
             }
             const uint16_t *words = b->words + (y - g->place.top) * g->stride + part.left - g->place.left;
+            /* Rows are too short and far apart for the processor to foresee. */
+            for (int x = 0; x < box_width(part) + 32 && y + ROWS_AHEAD < part.bottom; x += 32)
+                __builtin_prefetch(words + ROWS_AHEAD * g->stride + x);
             const float *row_scales = plane_at(scales, part.left, y);
             if (im->parameters.lossless) dequantise_row(words, row_scales, unit, box_width(part), out, true);
             else dequantise_row(words, row_scales, unit, box_width(part), out, false);
@@ -53,20 +58,27 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
 }
 
 /* A stream with nothing to say gets no bytes, so its ancestors tell how far the file has come. */
-static float threshold_reached(const image *im, const group *g) {
-    if (im->parameters.lossless && stream_finished(g->stream)) return 0;
-    int step = g->stream->cursor.step;
-    for (; g; g = g->parent) step = least(step, g->stream->cursor.step);
-    return quarter_octaves(step - 4);
+static float noise_of(const image *im, const group *own, noise_use use) {
+    const parameters *p = &im->parameters;
+    if (p->lossless && (use == FOR_FILTER || stream_finished(own->stream))) return 0;
+    int step = own->stream->cursor.step;
+    for (const group *g = own; g; g = g->parent) step = least(step, g->stream->cursor.step);
+    int fade = use == FOR_FILTER ? clamp(step + 1 - PASSES * p->filter_plane, 0, PASSES) : PASSES;
+    return quarter_octaves(step - 4 - 4 * own->level) * (float)fade / PASSES;
 }
 
-void scales_to_noise(const image *im, int level, box held, plane scales) {
-    EACH_GROUP(g, im, level, held) {
-        float noise = threshold_reached(im, g) / (float)(1 << level);
-        box part = box_overlap(held, g->place);
+bool fill_noise(const image *im, int level, box pairs, plane scales, noise_use use, plane noise) {
+    bool any = false;
+    EACH_GROUP(g, im, level, pairs) any |= noise_of(im, g, use) > 0;
+    if (!any) return false;
+    EACH_GROUP(g, im, level, pairs) {
+        float size = noise_of(im, g, use);
+        box part = box_overlap(pairs, g->place);
         for (int y = part.top; y < part.bottom; y++) {
-            float *row = plane_at(scales, part.left, y);
-            for (int x = 0; x < box_width(part); x++) row[x] *= noise;
+            const float *restrict from = plane_at(scales, part.left, y);
+            float *restrict to = plane_at(noise, 2 * part.left, y);
+            EACH_PADDED(x, box_width(part)) to[2 * x] = to[2 * x + 1] = from[x] * size;
         }
     }
+    return true;
 }

@@ -11,7 +11,10 @@ void fill_scales(const image *im, int level, box held, plane scales);
 /* False, with nothing written, where the band has no significant coefficient in any area there. */
 bool dequantise(const image *im, int level, int index, box held, plane scales, plane coefficients);
 
-/* Turns `scales` into the size of the errors that the missing planes leave in the finer picture. */
-void scales_to_noise(const image *im, int level, box held, plane scales);
+typedef enum { FOR_FILTER, FOR_ALPHA } noise_use;
+
+/* The size of the errors that the missing planes leave in each block of the finer picture, twice
+   over along each row. False, with nothing written, where it is 0 throughout. */
+bool fill_noise(const image *im, int level, box pairs, plane scales, noise_use use, plane noise);
 
 #endif

@@ -1,11 +1,99 @@
 #include "filter.h"
 
-void filter_level(const parameters *p, int level, box wanted, const plane drawn[], plane noise,
+/* Luma's correction is a sum of clipped mixtures of the steps to twelve neighbours: small steps
+   are ringing, large ones are edges. Chroma's also follows luma, by their local regression.
+   Every term is bounded by the noise, so the filter fades out as the file goes on. */
+enum { NEIGHBOURS = 12, MIXTURES = 8, CHROMA_NEIGHBOURS = 8, FILTER_LEVELS = 4 };
+
+#include "trained_filters.h"
+
+/* Steps from a sample to its neighbours, mirrored so that +1 on each axis is its own pair's mate.
+   Rows come mirrored by the sign of `down`. */
+INLINE void steps_around(const float *restrict at, ptrdiff_t down, bool odd, float steps[NEIGHBOURS]) {
+    static const int8_t places[NEIGHBOURS][2] = {{1, 0},  {-1, 0},  {0, 1}, {0, -1}, {1, 1}, {-1, 1},
+                                                 {1, -1}, {-1, -1}, {2, 0}, {-2, 0}, {0, 2}, {0, -2}};
+    UNROLLED for (int i = 0; i < NEIGHBOURS; i++) {
+        const float *row = at + places[i][1] * down;
+        float ahead = row[places[i][0]], behind = row[-places[i][0]];
+        steps[i] = (odd ? behind : ahead) - *at;
+    }
+}
+
+INLINE float clipped(float value, float limit) { return clamp_float(value, -limit, limit); }
+
+/* Rows start at an even column. */
+static void filter_luma_row(const float *restrict drawn, ptrdiff_t down, const float *restrict noise,
+                            float scale, const float *restrict weights, int count, float *restrict out) {
+    EACH_PADDED(x, count) {
+        float steps[NEIGHBOURS], limit = noise[x] * scale, sum = drawn[x];
+        steps_around(drawn + x, down, x & 1, steps);
+        UNROLLED for (int m = 0; m < MIXTURES; m++) {
+            const float *w = weights + m * (NEIGHBOURS + 1);
+            float mixture = w[0] * steps[0];
+            UNROLLED for (int i = 1; i < NEIGHBOURS; i++) mixture += w[i] * steps[i];
+            sum += w[NEIGHBOURS] * clipped(mixture, limit);
+        }
+        out[x] = sum;
+    }
+}
+
+static void filter_chroma_row(const float *restrict drawn, const float *restrict luma,
+                              const float *restrict better_luma, ptrdiff_t down,
+                              const float *restrict noise, float scale, float luma_scale,
+                              const float *restrict w, int count, float *restrict out) {
+    EACH_PADDED(x, count) {
+        float steps[NEIGHBOURS], guides[NEIGHBOURS], limit = noise[x] * scale;
+        float luma_limit = noise[x] * luma_scale;
+        steps_around(drawn + x, down, x & 1, steps);
+        steps_around(luma + x, down, x & 1, guides);
+        float sum = drawn[x], detail = w[3 * CHROMA_NEIGHBOURS] * (better_luma[x] - luma[x]);
+        float linear = 0, covariance = 0, variance = 8 * luma_limit * luma_limit + 0x1p-16f;
+        UNROLLED for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
+            linear += w[3 * i] * steps[i];
+            sum += w[3 * i + 1] * clipped(steps[i], limit);
+            detail += w[3 * i + 2] * guides[i];
+            covariance += steps[i] * guides[i];
+            variance += guides[i] * guides[i];
+        }
+        out[x] = sum + clipped(linear + detail * covariance / variance, limit);
+    }
+}
+
+/* Takes its mean out of each block's correction: the coarser picture already has that right. */
+static void keep_means(const float *restrict drawn, ptrdiff_t stride, int pairs, float *restrict upper,
+                       float *restrict lower) {
+    EACH_PADDED(pair, pairs) {
+        ptrdiff_t x = 2 * pair;
+        float before = (drawn[x] + drawn[x + stride]) + (drawn[x + 1] + drawn[x + 1 + stride]);
+        float drift = ((upper[x] + lower[x]) + (upper[x + 1] + lower[x + 1]) - before) * 0.25f;
+        upper[x] -= drift, upper[x + 1] -= drift, lower[x] -= drift, lower[x + 1] -= drift;
+    }
+}
+
+void filter_level(const parameters *p, int level, box pairs, const plane drawn[], plane noise,
                   const plane filtered[]) {
-    (void)level, (void)noise;
-    for (int channel = 0; channel < p->channels; channel++)
-        for (int y = wanted.top; y < wanted.bottom; y++)
-            __builtin_memcpy(plane_at(filtered[channel], wanted.left, y),
-                             plane_at(drawn[channel], wanted.left, y),
-                             (size_t)box_width(wanted) * sizeof(float));
+    int set = least(level, FILTER_LEVELS) - 1, left = 2 * pairs.left, count = 2 * box_width(pairs);
+    float luma[MIXTURES * (NEIGHBOURS + 1)], chroma[3 * CHROMA_NEIGHBOURS + 1];
+    for (int i = 0; i < COUNT(luma); i++)
+        luma[i] = trained_luma_filters[set][i] / (i % (NEIGHBOURS + 1) < NEIGHBOURS ? 64.0f : 256.0f);
+    for (int i = 0; i < COUNT(chroma); i++) chroma[i] = trained_chroma_filters[set][i] / 256.0f;
+    float luma_scale = quarter_octaves(-band_gain(p, level, 0));
+    for (int top = 2 * pairs.top; top < 2 * pairs.bottom; top += 2) {
+        const float *noise_row = plane_at(noise, left, top / 2);
+        for (int channel = 0; channel < p->channels; channel++) {
+            float scale = quarter_octaves(-band_gain(p, level, channel * ORIENTATIONS));
+            ptrdiff_t stride = drawn[channel].stride;
+            for (int y = top; y < top + 2; y++) {
+                const float *from = plane_at(drawn[channel], left, y);
+                float *out = plane_at(filtered[channel], left, y);
+                ptrdiff_t down = y & 1 ? -stride : stride;
+                if (is_chroma(p, channel))
+                    filter_chroma_row(from, plane_at(drawn[0], left, y), plane_at(filtered[0], left, y),
+                                      down, noise_row, scale, luma_scale, chroma, count, out);
+                else filter_luma_row(from, down, noise_row, scale, luma, count, out);
+            }
+            keep_means(plane_at(drawn[channel], left, top), stride, box_width(pairs),
+                       plane_at(filtered[channel], left, top), plane_at(filtered[channel], left, top + 1));
+        }
+    }
 }

@@ -5,8 +5,9 @@
 #include "lifting.h"
 #include "parameters.h"
 
-/* `drawn` reaches FILTER_REACH beyond `wanted`; `noise` has one row for each two. */
-void filter_level(const parameters *p, int level, box wanted, const plane drawn[], plane noise,
+/* Filters whole blocks of 2 x 2. `drawn` reaches FILTER_REACH beyond them; `noise` has one row for
+   each two. Where the noise is 0, samples come out exactly as they went in. */
+void filter_level(const parameters *p, int level, box pairs, const plane drawn[], plane noise,
                   const plane filtered[]);
 
 #endif

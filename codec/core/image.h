@@ -17,7 +17,8 @@ typedef struct {
 } tile_state;
 
 typedef struct {
-    int offset; /* from a source's score to the first that its stamp covers */
+    ptrdiff_t offset; /* from the source's score to the other band's at the same place */
+    int relation;
     const stamp *stamps;
 } score_link;
 

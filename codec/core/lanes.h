@@ -7,51 +7,18 @@
 
 enum { LANES = 8 };
 
-/* A score keeps the signed strength of its own coefficient in its top three bits. A word keeps its
-   sign in bit 0. */
-enum { STRENGTH_SHIFT = 13, SCORE_MASK = (1 << STRENGTH_SHIFT) - 1 };
-
 #ifdef BMMV_PLAIN
 
-typedef struct {
-    uint16_t lane[LANES];
-} lanes;
-
-#define EACH_LANE(expression)                                                                      \
-    lanes result;                                                                                  \
-    for (int i = 0; i < LANES; i++) result.lane[i] = (uint16_t)(expression);                       \
-    return result
-
-INLINE lanes lanes_load(const uint16_t *at) { EACH_LANE(at[i]); }
-INLINE lanes lanes_filled(int value) { EACH_LANE(value); }
-INLINE lanes lanes_multiply_add(lanes sum, lanes a, lanes b) {
-    EACH_LANE(sum.lane[i] + (uint32_t)a.lane[i] * b.lane[i]);
-}
-INLINE lanes lanes_strengths(const uint16_t *scores) {
-    EACH_LANE((int16_t)scores[i] >> STRENGTH_SHIFT);
-}
-INLINE lanes lanes_signs(const uint16_t *words, uint16_t threshold) {
-    EACH_LANE(words[i] < threshold ? 0 : words[i] & 1 ? -2 : 2);
-}
-
-INLINE void lanes_store(uint16_t *at, lanes value) {
-    for (int i = 0; i < LANES; i++) at[i] = value.lane[i];
-}
 INLINE void lanes_add_to(uint16_t *at, const uint16_t *more) {
     for (int i = 0; i < LANES; i++) at[i] = (uint16_t)(at[i] + more[i]);
 }
-INLINE int16_t lanes_total(lanes value) {
-    int total = 0;
-    for (int i = 0; i < LANES; i++) total += value.lane[i];
-    return (int16_t)total;
-}
 
-INLINE uint64_t tile_at_least(const uint16_t *tile, int stride, uint16_t threshold) {
+INLINE uint64_t tile_at_least(const uint16_t *tile, ptrdiff_t stride, uint16_t threshold) {
     uint64_t mask = 0;
     for (int i = 0; i < 64; i++) mask |= (uint64_t)(tile[i / 8 * stride + i % 8] >= threshold) << i;
     return mask;
 }
-INLINE uint32_t tile_total(const uint16_t *tile, int stride, uint64_t mask, uint16_t each) {
+INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask, uint16_t each) {
     uint32_t total = 0;
     for (int i = 0; i < 64; i++)
         if (mask >> i & 1) total += tile[i / 8 * stride + i % 8] + each;
@@ -77,14 +44,6 @@ INLINE lanes lanes_load(const uint16_t *at) {
     return value;
 }
 INLINE lanes lanes_filled(int value) { return (lanes){0} + (uint16_t)value; }
-INLINE lanes lanes_multiply_add(lanes sum, lanes a, lanes b) { return sum + a * b; }
-INLINE lanes lanes_strengths(const uint16_t *scores) {
-    return (lanes)((signed_lanes)lanes_load(scores) >> STRENGTH_SHIFT);
-}
-INLINE lanes lanes_signs(const uint16_t *words, uint16_t threshold) {
-    lanes row = lanes_load(words);
-    return (2 - ((row & 1) << 2)) & (lanes)(row >= threshold);
-}
 
 typedef uint16_t unaligned_lanes __attribute__((vector_size(16), aligned(2)));
 INLINE void lanes_store(uint16_t *at, lanes value) { *(unaligned_lanes *)at = value; }
@@ -110,9 +69,9 @@ INLINE uint64_t lane_bits(signed_lanes first, signed_lanes second) {
 #endif
 }
 
-INLINE uint64_t tile_at_least(const uint16_t *tile, int stride, uint16_t threshold) {
+INLINE uint64_t tile_at_least(const uint16_t *tile, ptrdiff_t stride, uint16_t threshold) {
     uint64_t mask = 0;
-    for (int y = 0; y < 8; y += 2)
+    UNROLLED for (int y = 0; y < 8; y += 2)
         mask |= lane_bits((signed_lanes)(lanes_load(tile + y * stride) >= threshold),
                           (signed_lanes)(lanes_load(tile + (y + 1) * stride) >= threshold))
                 << 8 * y;
@@ -120,9 +79,9 @@ INLINE uint64_t tile_at_least(const uint16_t *tile, int stride, uint16_t thresho
 }
 
 /* The masked samples plus `each` for every one. The total must be below 65536. */
-INLINE uint32_t tile_total(const uint16_t *tile, int stride, uint64_t mask, uint16_t each) {
+INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask, uint16_t each) {
     lanes bits = {1, 2, 4, 8, 16, 32, 64, 128}, total = {0};
-    for (int y = 0; y < 8; y += 2) {
+    UNROLLED for (int y = 0; y < 8; y += 2) {
         lanes pair = lanes_filled((int)(mask >> 8 * y & 0xFFFF));
         total += (lanes_load(tile + y * stride) + each) & (lanes)((pair & bits) == bits);
         total += (lanes_load(tile + (y + 1) * stride) + each) &

@@ -28,20 +28,27 @@ INLINE int mirrored(int index, int count) {
     return index;
 }
 
-/* Samples over a box. */
+/* Samples from a corner on. */
 typedef struct {
     float *samples;
-    box extent;
+    int left, top;
+    ptrdiff_t stride;
 } plane;
 
+/* Each row has room for a padded loop to run past the box, two samples at a step. */
+INLINE plane plane_over(float *samples, box extent) {
+    return (plane){samples, extent.left, extent.top, box_width(extent) + 2 * PADDING};
+}
+
 INLINE float *plane_at(plane p, int x, int y) {
-    return p.samples + (ptrdiff_t)(y - p.extent.top) * box_width(p.extent) + (x - p.extent.left);
+    return p.samples + (y - p.top) * p.stride + (x - p.left);
 }
 
 /* Fills what `wanted` has outside the picture with the picture's mirror image. */
 static inline void plane_mirror(plane p, box wanted, box picture) {
     box inside = box_overlap(wanted, picture);
-    for (int y = inside.top; y < inside.bottom; y++) {
+    bool sides = wanted.left < 0 || wanted.right > picture.right;
+    for (int y = inside.top; sides && y < inside.bottom; y++) {
         for (int x = wanted.left; x < 0; x++)
             *plane_at(p, x, y) = *plane_at(p, mirrored(x, picture.right), y);
         for (int x = inside.right; x < wanted.right; x++)

@@ -1,10 +1,24 @@
 /* Memory: the C library's where there is one, and a small heap in WebAssembly. */
+#define _DEFAULT_SOURCE 1
 #include "base.h"
 
 #ifndef __wasm__
 #include <stdlib.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
-void *bmmv_allocate(uint32_t count) { return calloc(count ? count : 1, 1); }
+void *bmmv_allocate(uint32_t count) {
+    char *memory = calloc(count ? count : 1, 1);
+#ifdef MADV_HUGEPAGE
+    /* Faulting in small pages one by one costs a tenth of a decode. */
+    uintptr_t huge = 2 << 20, start = ((uintptr_t)memory + huge - 1) & -huge;
+    uintptr_t end = ((uintptr_t)memory + count) & -huge;
+    if (memory && start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
 void bmmv_release(void *memory) { free(memory); }
 
 #else

@@ -9,9 +9,13 @@
 enum { LIKELY_PASS, POSSIBLE_PASS, ZEROTREE_PASS, REFINEMENT_PASS, PASSES };
 
 /* The least scores of the first two passes, and what any coefficient adds to its tree's total. */
-enum { LIKELY_SCORE = 330, POSSIBLE_SCORE = 110, TREE_BIAS = 6 };
+enum { LIKELY_SCORE = 320, POSSIBLE_SCORE = 128, TREE_BIAS = 6 };
 
-enum { SCORE_CLASSES = 24, TREE_CLASSES = 16, CROWDS = 3, SHARES = 16, REFINE_CLASSES = 6 };
+/* The top three bits of a score hold the signed strength of its own coefficient. */
+enum { STRENGTH_SHIFT = 13, SCORE_MASK = (1 << STRENGTH_SHIFT) - 1 };
+
+enum { SCORE_CLASSES = 16, TREE_CLASSES = 16, CROWDS = 3, SHARES = 16, REFINE_CLASSES = 6 };
+enum { SCORE_CLASS_SHIFT = 4 };
 
 /* The first index, where there is a 2, tells chroma from luma and alpha. */
 typedef struct {
@@ -25,28 +29,32 @@ typedef struct {
 
 enum { CONTEXT_COUNT = sizeof(contexts) / sizeof(context) };
 
-/* Rows of neighbours whose signs predict a sign. The parent's depend on the child's corner. */
-enum { OWN_SIGNS = 0, SIBLING_SIGNS = 5, COLOUR_SIGNS = 11, PARENT_SIGNS = 13, SIGN_ROWS = 25 };
-typedef uint16_t sign_weights[SIGN_ROWS][LANES];
+enum { OWN_CLUES = 4, SIGN_CLUES = 8 };
 
 typedef struct {
     contexts contexts;
-    sign_weights signs[MAX_BANDS];
+    int16_t signs[MAX_BANDS][SIGN_CLUES];
 } model;
 
 /* Who adds to a coefficient's score. */
 enum { OWN, FIRST_SIBLING, SECOND_SIBLING, LUMA, OTHER_CHROMA, PARENT, RELATIONS };
 
 /* A significant coefficient's age is the count of planes since it was found, at most AGES - 1. */
-enum { AGES = 4, STAMP_ROWS = 6, STAMP_CENTRE = 3 };
+enum { AGES = 4, STAMP_ROWS = 5, STAMP_CENTRE = 3 };
 
 /* What a coefficient adds to the scores around it on reaching an age. */
 typedef uint16_t stamp[STAMP_ROWS][LANES];
 typedef struct {
     stamp of[2][ORIENTATIONS][RELATIONS][AGES]; /* by the band that takes it: [chroma] */
+    uint8_t score_classes[(SCORE_MASK >> SCORE_CLASS_SHIFT) + 1];
 } stamp_table;
 
-INLINE int stamp_rows(int relation) { return relation == PARENT ? 6 : relation == OWN ? 5 : 3; }
+/* The side of a stamp's square. Training found next to nothing beyond these. */
+INLINE int stamp_side(int relation, int age) {
+    if (relation == PARENT) return 4;
+    if (relation == OWN) return age ? 3 : 5;
+    return relation <= SECOND_SIBLING && !age ? 3 : 1;
+}
 
 /* How far a stamp's row or lane is from its source. A parent lies between its children. */
 INLINE int stamp_distance(int relation, int offset) {

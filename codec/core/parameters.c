@@ -21,14 +21,14 @@ bool parameters_read(parameters *p, const bmmv_header *header) {
         .lossless = flags & LOSSLESS_FLAG,
         .has_roi = flags & ROI_FLAG,
         .block_shift = blocks ? blocks - 1 + LEAST_BLOCK_SHIFT : 0,
-        .filter_strength = flags >> 4,
+        .filter_plane = flags >> 4,
     };
     for (int channel = 0; channel < p->channels; channel++) {
         uint32_t low = next_byte(&f);
         p->means[channel] = (float)(int16_t)(low | next_byte(&f) << 8) / 32;
     }
     if (p->lossless) {
-        if (blocks || p->filter_strength) return false;
+        if (blocks || p->filter_plane) return false;
     } else {
         for (int channel = 0; channel < p->channels; channel++) next_gains(&f, p->gains[channel]);
         for (int i = 0; i < 9 && p->colours == 3; i++)

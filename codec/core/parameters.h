@@ -15,7 +15,7 @@ typedef struct {
     int channels, colours; /* alpha follows the one or three colours */
     bool lossless, has_roi;
     int block_shift; /* weight blocks have sides of 2 to this power; 0 without a weight map */
-    int filter_strength;
+    int filter_plane; /* the filter fades out as the file gets through this plane */
     float means[MAX_CHANNELS];
     int gains[MAX_CHANNELS][GAIN_COUNT]; /* in quarter octaves */
     float to_rgb[3][3];

@@ -5,25 +5,41 @@
 
 #include "signs.h"
 
-INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, tile_place t, int bit) {
-    int stride = w->stride, at = t.at + offset_in_tile(bit, stride);
-    bool negative =
-        code_sign(c, encoding, w, t.x + (bit & 7), t.y + (bit >> 3), encoding && w->words[at] & 1);
+INLINE void take_new_coefficient(coder *c, bool encoding, const band_walk *w, ptrdiff_t at) {
+    uint16_t *score = w->scores + at;
+    bool negative = encoding && w->words[at] & 1;
+    negative = w->chroma ? code_sign(c, encoding, w, score, SIGN_CLUES, negative)
+                         : code_sign(c, encoding, w, score, OWN_CLUES, negative);
     if (!encoding) w->words[at] = (uint16_t)(w->threshold | w->threshold >> 1 | negative);
-    t.state->live &= ~((uint64_t)1 << bit);
-    *t.occupied = 1;
 
-    /* The strength goes in with the stamp: a narrow store would stall the wide loads after it. */
+    /* The strength goes in as a row: a narrow store would stall the wide loads after it. */
     static const uint16_t strengths[2][LANES] = {{[STAMP_CENTRE] = 1 << STRENGTH_SHIFT},
                                                  {[STAMP_CENTRE] = 7 << STRENGTH_SHIFT}};
-    uint16_t *corner = w->scores + at + stamp_corner(OWN, stride);
-    add_stamp(corner, stride, w->own_stamps[0], stamp_rows(OWN));
-    lanes_add_to(corner + 2 * stride, strengths[negative]);
-    stamp_links(w->band, w->scores + at, stride, 0);
+    add_stamp(score, w->stride, w->own_stamps[0], stamp_side(OWN, 0));
+    lanes_add_to(score - STAMP_CENTRE, strengths[negative]);
+    for (int i = 0; i < w->band->link_count; i++) stamp_link(&w->band->links[i], score, w->stride, 0);
 }
 
-INLINE int score_class(int score) {
-    return least(log_class((uint32_t)score, 2) - log_class(POSSIBLE_SCORE, 2), SCORE_CLASSES - 1);
+/* Out of line, and with the coder passed by value, so that the callers' loops stay in registers. */
+typedef struct {
+    uint64_t value;
+    uint32_t range;
+} interval;
+
+__attribute__((noinline)) static interval new_coefficient(interval before, bool encoding,
+                                                          const band_walk *w, ptrdiff_t at) {
+    coder c = {.range = before.range, .value = before.value};
+    take_new_coefficient(&c, encoding, w, at);
+    return (interval){c.value, c.range};
+}
+
+INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, tile_place t, int bit) {
+    interval after = new_coefficient((interval){c->value, c->range}, encoding, w,
+                                     t.at + offset_in_tile(bit, w->stride));
+    c->value = after.value;
+    c->range = after.range;
+    t.state->live &= ~((uint64_t)1 << bit);
+    *t.occupied = 1;
 }
 
 /* Codes, one by one, the pending coefficients that score at least `least_score`. */
@@ -32,11 +48,12 @@ INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_plac
     uint64_t pending = t.state->pending;
     uint64_t chosen = pending & tile_at_least(w->scores + t.at, w->stride, least_score);
     while (chosen && coder_ready(c, encoding)) {
-        int bit = __builtin_ctzll(chosen), at = t.at + offset_in_tile(bit, w->stride);
+        int bit = __builtin_ctzll(chosen);
+        ptrdiff_t at = t.at + offset_in_tile(bit, w->stride);
         OBSERVE(coefficients, w, t, chosen & -chosen);
         pending ^= chosen & -chosen;
         chosen &= chosen - 1;
-        context *x = &w->significance[score_class(w->scores[at])];
+        context *x = &w->significance[w->score_classes[w->scores[at] >> SCORE_CLASS_SHIFT]];
         if (code_bit(c, encoding, x, encoding && w->words[at] >= w->threshold)) {
             code_new_coefficient(c, encoding, w, t, bit);
             chosen = pending & tile_at_least(w->scores + t.at, w->stride, least_score);
@@ -116,7 +133,7 @@ INLINE bool code_refinement(coder *c, bool encoding, const band_walk *w, tile_pl
                         ? at->mask
                         : tile_at_least(w->words + t.at, w->stride, (uint16_t)(2 * threshold));
     for (; left && coder_ready(c, encoding); left &= left - 1) {
-        int index = t.at + offset_in_tile(__builtin_ctzll(left), w->stride);
+        ptrdiff_t index = t.at + offset_in_tile(__builtin_ctzll(left), w->stride);
         uint32_t word = w->words[index];
         int busy = least(top_bit((w->scores[index] & SCORE_MASK) / 64u + 1), REFINE_CLASSES - 1);
         context *x = &w->contexts->refinement[w->chroma][word >= 4 * threshold][busy];

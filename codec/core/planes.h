@@ -12,8 +12,8 @@ INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor 
     int columns = w->group->tile_columns, count = columns * w->group->tile_rows;
     for (int column = at.tile % columns, row = at.tile / columns; at.tile < count; at.tile++) {
         tile_place t = {w->band->tiles + at.tile,
-                        w->band->occupied + (row + 1) * (columns + 2) + column + 1, column * TILE,
-                        row * TILE, (row * w->stride + column) * TILE};
+                        w->band->occupied + (row + 1) * (columns + 2) + column + 1,
+                        (row * w->stride + column) * TILE};
         bool done = pass == REFINEMENT_PASS ? code_refinement(&c, encoding, w, t, &at)
                     : pass == ZEROTREE_PASS
                         ? code_zerotree(&c, encoding, w, t, &at)

@@ -16,12 +16,10 @@ typedef struct {
     uint8_t *at, *end;
 } coder;
 
-typedef struct {
-    uint16_t one; /* the chance of a 1, out of 65536 */
-    uint16_t rate;
-} context;
+/* The chance of a 1, out of 65536. */
+typedef uint16_t context;
 
-enum { LEAST_CHANCE = 32, FIRST_RATE = 2048, LAST_RATE = 256, RATE_DECAY = 5 };
+enum { LEAST_CHANCE = 32, ADAPTATION_SHIFT = 6 };
 
 INLINE void coder_shift_out(coder *c) {
     if (c->value >> 32)
@@ -51,11 +49,10 @@ INLINE bool code_with_chance(coder *c, bool encoding, uint32_t one, bool bit) {
 }
 
 INLINE bool code_bit(coder *c, bool encoding, context *x, bool bit) {
-    int one = x->one, rate = x->rate;
+    int one = *x;
     bit = code_with_chance(c, encoding, (uint32_t)one, bit);
     OBSERVE(bit, x, bit);
-    x->one = (uint16_t)(one + (((bit ? 65536 - LEAST_CHANCE : LEAST_CHANCE) - one) * rate >> 16));
-    x->rate = (uint16_t)(rate - ((rate - LAST_RATE) >> RATE_DECAY));
+    *x = (context)(one + (((bit ? 65536 - LEAST_CHANCE : LEAST_CHANCE) - one) >> ADAPTATION_SHIFT));
     return bit;
 }
 

@@ -9,19 +9,19 @@
 enum { PATCH_WIDTH = 256, PATCH_HEIGHT = 128, PATCH_MARGIN = 32 };
 
 typedef struct {
-    float *picture[MAX_CHANNELS], *unfiltered[MAX_CHANNELS], *scales, *noise;
+    float *picture[MAX_CHANNELS], *spare[MAX_CHANNELS], *scales, *noise;
     synthesis_scratch synthesis;
 } scratch;
 
 static float *scratch_open(scratch *s, int channels, int width, int height) {
-    size_t size = (size_t)((width + PATCH_MARGIN) * (height + PATCH_MARGIN));
-    size_t quarter = (size_t)((width / 2 + PATCH_MARGIN) * (height / 2 + PATCH_MARGIN));
+    size_t size = (size_t)((width + 2 * PATCH_MARGIN) * (height + PATCH_MARGIN));
+    size_t quarter = (size_t)((width / 2 + 2 * PATCH_MARGIN) * (height / 2 + PATCH_MARGIN));
     float *memory = allocate_array((size_t)(2 * channels + 1) * size + 5 * quarter, sizeof *memory);
     float *next = memory;
     if (!memory) return NULL;
     for (int channel = 0; channel < channels; channel++, next += 2 * size) {
         s->picture[channel] = next;
-        s->unfiltered[channel] = next + size;
+        s->spare[channel] = next + size;
     }
     for (int i = 0; i < ORIENTATIONS; i++, next += quarter) s->synthesis.bands[i] = next;
     s->synthesis.rows = next;
@@ -30,36 +30,38 @@ static float *scratch_open(scratch *s, int channels, int width, int height) {
     return memory;
 }
 
-/* Gives each pair of samples in a row the noise of its coefficient. */
-static void widen_noise(plane scales, box pairs, plane noise) {
-    for (int y = pairs.top; y < pairs.bottom; y++) {
-        const float *restrict from = plane_at(scales, pairs.left, y);
-        float *restrict to = plane_at(noise, 2 * pairs.left, y);
-        for (int x = 0; x < box_width(pairs); x++) to[2 * x] = to[2 * x + 1] = from[x];
-    }
-}
+INLINE box box_doubled(box b) { return (box){2 * b.left, 2 * b.top, 2 * b.right, 2 * b.bottom}; }
 
-/* Replaces `picture` with the next finer one over `wanted`. The result has a row of noise for each
-   pair of rows. */
-static plane draw_level(const image *im, int level, box wanted, plane picture[], scratch *s) {
+/* Replaces `picture` with the next finer one over `wanted`. Returns the noise for alpha, with a row
+   for each two, if it is asked for and not 0. */
+static plane draw_level(const image *im, int level, box wanted, plane picture[], scratch *s, bool for_alpha) {
     const parameters *p = &im->parameters;
-    box finer = level_box(&im->pyramid, level - 1), unfiltered = box_grown(wanted, FILTER_REACH);
-    box pairs = box_halved(box_overlap(unfiltered, finer), 1);
-    box held = support_of(&im->pyramid, level, wanted);
-    box extent = box_grown((box){2 * pairs.left, 2 * pairs.top, 2 * pairs.right, 2 * pairs.bottom},
-                           most(FILTER_REACH, PREDICTION_REACH));
-    plane scales = {s->scales, held}, drawn[MAX_CHANNELS];
-    plane noise = {s->noise, {extent.left, pairs.top, extent.right, pairs.bottom}};
+    box blocks = box_halved(wanted, 1), held = support_of(&im->pyramid, level, wanted);
+    box pairs = box_overlap(box_grown(blocks, FILTER_REACH / 2), level_box(&im->pyramid, level));
+    box extent = box_grown(box_doubled(pairs), most(FILTER_REACH, PREDICTION_REACH));
+    plane scales = plane_over(s->scales, held), drawn[MAX_CHANNELS];
+    plane noise = plane_over(s->noise, (box){extent.left, blocks.top, extent.right, blocks.bottom});
     fill_scales(im, level, held, scales);
+    bool filtered = fill_noise(im, level, blocks, scales, FOR_FILTER, noise);
     for (int channel = 0; channel < p->channels; channel++) {
-        drawn[channel] = (plane){s->unfiltered[channel], extent};
-        synthesise(im, level, channel, pairs, picture[channel], scales, &s->synthesis, drawn[channel]);
-        plane_mirror(drawn[channel], unfiltered, finer);
-        picture[channel] = (plane){s->picture[channel], extent};
+        float *coarser = picture[channel].samples;
+        drawn[channel] = plane_over(s->spare[channel], extent);
+        synthesise(im, level, channel, filtered ? pairs : blocks, picture[channel], scales, &s->synthesis,
+                   drawn[channel]);
+        if (filtered) {
+            plane_mirror(drawn[channel], box_grown(box_doubled(blocks), FILTER_REACH),
+                         level_box(&im->pyramid, level - 1));
+            picture[channel] = plane_over(coarser, extent);
+        } else {
+            picture[channel] = drawn[channel];
+            s->spare[channel] = coarser;
+        }
     }
-    scales_to_noise(im, level, held, scales);
-    widen_noise(scales, pairs, noise);
-    filter_level(p, level, wanted, drawn, noise, picture);
+    if (filtered) {
+        OBSERVE(level, p, level, &wanted, drawn, &noise);
+        filter_level(p, level, blocks, drawn, noise, picture);
+    }
+    if (!for_alpha || !fill_noise(im, level, blocks, scales, FOR_ALPHA, noise)) noise.samples = NULL;
     return noise;
 }
 
@@ -73,20 +75,21 @@ static void draw_patch(const image *im, int reduction, box patch, scratch *s, in
         wanted[level] = support_of(&im->pyramid, level, wanted[level - 1]);
 
     box root = wanted[levels];
-    plane picture[MAX_CHANNELS], noise = {s->noise, root};
-    *noise.samples = 0;
+    plane picture[MAX_CHANNELS], noise = {0};
     for (int channel = 0; channel < p->channels; channel++) {
-        picture[channel] = (plane){s->picture[channel], box_grown(root, PREDICTION_REACH)};
+        picture[channel] = plane_over(s->picture[channel], box_grown(root, PREDICTION_REACH));
         *plane_at(picture[channel], 0, 0) = p->means[channel];
     }
     for (int level = levels; level > reduction; level--)
-        noise = draw_level(im, level, wanted[level - 1], picture, s);
+        noise = draw_level(im, level, wanted[level - 1], picture, s,
+                           level == reduction + 1 && p->channels > p->colours);
+    for (int channel = 0; channel < p->channels; channel++) s->picture[channel] = picture[channel].samples;
 
     for (int y = patch.top; y < patch.bottom; y++, pixels += row_bytes) {
         float *rows[MAX_CHANNELS];
         for (int channel = 0; channel < p->channels; channel++)
             rows[channel] = plane_at(picture[channel], patch.left, y);
-        write_pixels(p, rows, plane_at(noise, patch.left, y / 2), box_width(patch), channels, pixels);
+        write_pixels(p, rows, noise.samples ? plane_at(noise, patch.left, y / 2) : NULL, box_width(patch), channels, pixels);
     }
 }
 

@@ -2,23 +2,27 @@
 
 enum { MAX_STRENGTH = 3 };
 
-static uint64_t significant_in(const band *b, int at, int stride, int plane) {
+INLINE uint64_t significant_in(const band *b, int at, ptrdiff_t stride, int plane) {
     int threshold = word_threshold(b, plane);
     return threshold >> 16 ? 0 : tile_at_least(b->words + at, stride, (uint16_t)threshold);
 }
 
-static void age_tile(const band *b, const stamp *own, int at, int stride, int plane) {
-    uint64_t reached = significant_in(b, at, stride, plane + 1);
-    for (int age = 1; reached && age < AGES; age++) {
-        uint64_t older = significant_in(b, at, stride, plane + age + 1);
-        for (uint64_t mask = reached & ~older; mask; mask &= mask - 1) {
-            uint16_t *score = b->scores + at + offset_in_tile(__builtin_ctzll(mask), stride);
-            int stronger = age < MAX_STRENGTH ? ((int16_t)*score >> 15 | 1) * (1 << STRENGTH_SHIFT) : 0;
-            add_stamp(score + stamp_corner(OWN, stride), stride, own[age], stamp_rows(OWN));
-            stamp_links(b, score, stride, age);
-            *score = (uint16_t)(*score + stronger);
-        }
-        reached = older;
+INLINE int age_of(const band *b, uint16_t word, int plane) {
+    return top_bit(word) - MAGNITUDE_SHIFT + b->floor - plane;
+}
+
+static void age_tile(const band *b, const stamp *own, int at, ptrdiff_t stride, int plane) {
+    uint64_t mask = significant_in(b, at, stride, plane + 1);
+    if (mask) mask &= ~significant_in(b, at, stride, plane + AGES);
+    for (; mask; mask &= mask - 1) {
+        ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), stride);
+        int age = age_of(b, b->words[index], plane);
+        uint16_t *score = b->scores + index;
+        add_stamp(score, stride, own[age], stamp_side(OWN, 1));
+        for (int i = 0; i < b->link_count; i++)
+            add_stamp(score + b->links[i].offset, stride, b->links[i].stamps[age], 1);
+        int stronger = (age < MAX_STRENGTH) * (1 - 2 * (b->words[index] & 1));
+        *score = (uint16_t)(*score + stronger * (1 << STRENGTH_SHIFT));
     }
 }
 
@@ -44,20 +48,21 @@ void stamp_from_parent(const image *im, group *g, int index, int plane) {
     const band *source = &parent->bands[index], *target = &g->bands[index];
     const stamp *stamps = stamps_for(im, index, PARENT);
     bool waking = target->woke == plane;
-    int stride = g->stride, corner = stamp_corner(PARENT, stride);
+    ptrdiff_t stride = g->stride;
     int origin = (g->place.top / 2 - parent->place.top) * parent->stride + g->place.left / 2 -
                  parent->place.left;
     for (int y = 0; y < g->tile_rows * TILE; y += 2 * TILE) {
         for (int x = 0; x < g->tile_columns * TILE; x += 2 * TILE) {
             int at = origin + y / 2 * parent->stride + x / 2;
-            uint16_t *scores = target->scores + y * stride + x + corner;
-            uint64_t reached = significant_in(source, at, parent->stride, plane);
-            for (int age = 0; reached && age < AGES; age++) {
-                uint64_t older = significant_in(source, at, parent->stride, plane + age + 1);
-                for (uint64_t mask = waking ? reached : reached & ~older; mask; mask &= mask - 1)
-                    add_stamp(scores + 2 * offset_in_tile(__builtin_ctzll(mask), stride), stride,
-                              stamps[age], stamp_rows(PARENT));
-                reached = older;
+            uint64_t mask = significant_in(source, at, parent->stride, plane);
+            if (mask && !waking) mask &= ~significant_in(source, at, parent->stride, plane + AGES);
+            for (; mask; mask &= mask - 1) {
+                int bit = __builtin_ctzll(mask);
+                int age = age_of(source, source->words[at + offset_in_tile(bit, parent->stride)], plane);
+                uint16_t *score = target->scores + y * stride + x + 2 * offset_in_tile(bit, stride);
+                age = least(age, AGES - 1);
+                do add_stamp(score, stride, stamps[age], stamp_side(PARENT, age));
+                while (waking && age--);
             }
         }
     }
@@ -65,19 +70,21 @@ void stamp_from_parent(const image *im, group *g, int index, int plane) {
 
 static void link_bands(const image *im, group *g, int from, int to, int relation, int plane) {
     band *source = &g->bands[from];
-    int stride = g->stride;
-    score_link link = {(to - from) * g->band_length + stamp_corner(relation, stride),
-                       stamps_for(im, to, relation)};
+    score_link link = {(to - from) * g->band_length, relation, stamps_for(im, to, relation)};
     source->links[source->link_count++] = link;
-    if (source->woke == ASLEEP) return;
-    for (int tile = 0; tile < g->tile_columns * g->tile_rows; tile++) {
-        int at = (tile / g->tile_columns * stride + tile % g->tile_columns) * TILE;
-        /* The encoder's words hold coefficients that the decoder has yet to find. */
-        uint64_t mask = ~source->tiles[tile].live;
-        for (int age = 0; age < AGES && (mask &= significant_in(source, at, stride, plane + age)); age++)
-            for (uint64_t left = mask; left; left &= left - 1)
-                add_stamp(source->scores + at + offset_in_tile(__builtin_ctzll(left), stride) + link.offset,
-                          stride, link.stamps[age], stamp_rows(relation));
+    for (int row = 0; source->woke != ASLEEP && row < g->tile_rows; row++) {
+        for (int column = 0; column < g->tile_columns; column++) {
+            if (!source->occupied[(row + 1) * (g->tile_columns + 2) + column + 1]) continue;
+            int at = (row * g->stride + column) * TILE;
+            /* The encoder's words hold coefficients that the decoder has yet to find. */
+            uint64_t mask = significant_in(source, at, g->stride, plane) &
+                            ~source->tiles[row * g->tile_columns + column].live;
+            for (; mask; mask &= mask - 1) {
+                ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), g->stride);
+                for (int age = least(age_of(source, source->words[index], plane), AGES - 1); age >= 0; age--)
+                    stamp_link(&link, source->scores + index, g->stride, age);
+            }
+        }
     }
 }
 

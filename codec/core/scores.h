@@ -12,7 +12,7 @@ INLINE int word_threshold(const band *b, int plane) {
     return 1 << (clamp(plane - b->floor, 0, MAGNITUDE_BITS) + MAGNITUDE_SHIFT);
 }
 
-INLINE int offset_in_tile(int bit, int stride) { return (bit >> 3) * stride + (bit & 7); }
+INLINE ptrdiff_t offset_in_tile(ptrdiff_t bit, ptrdiff_t stride) { return (bit >> 3) * stride + (bit & 7); }
 
 INLINE int sibling_of(int index, int which) {
     static const int8_t siblings[ORIENTATIONS][2] = {{1, 2}, {-1, 1}, {-2, -1}};
@@ -24,17 +24,16 @@ INLINE const stamp *stamps_for(const image *im, int index, int relation) {
     return im->stamps.of[chroma][index % ORIENTATIONS][relation];
 }
 
-INLINE int stamp_corner(int relation, int stride) {
-    return -(stamp_rows(relation) - 1) / 2 * stride - STAMP_CENTRE;
+INLINE void add_stamp(uint16_t *score, ptrdiff_t stride, const stamp added, int side) {
+    if (side == 1) *score = (uint16_t)(*score + added[0][STAMP_CENTRE]);
+    else
+        UNROLLED for (int y = 0; y < side; y++)
+            lanes_add_to(score + (y - (side - 1) / 2) * stride - STAMP_CENTRE, added[y]);
 }
 
-INLINE void add_stamp(uint16_t *corner, int stride, const stamp added, int rows) {
-    for (int y = 0; y < rows; y++) lanes_add_to(corner + y * stride, added[y]);
-}
-
-INLINE void stamp_links(const band *b, uint16_t *score, int stride, int age) {
-    for (int i = 0; i < b->link_count; i++)
-        add_stamp(score + b->links[i].offset, stride, b->links[i].stamps[age], 3);
+INLINE void stamp_link(const score_link *link, uint16_t *score, ptrdiff_t stride, int age) {
+    if (stamp_side(link->relation, age) == 1) add_stamp(score + link->offset, stride, link->stamps[age], 1);
+    else add_stamp(score + link->offset, stride, link->stamps[age], 3);
 }
 
 /* At the start of a plane. */

@@ -4,44 +4,46 @@
 
 #include "band_walk.h"
 
-/* The weighted sum is a logit in 2048ths. A wrong guess moves a weight by at most SIGN_RATE. */
-enum { SIGN_LOGIT_SHIFT = 3, MAX_SIGN_LOGIT = 1000, SIGN_RATE = 12 };
+/* The weighted sum is a logit in 4096ths. A wrong guess moves a weight by SIGN_RATE times its clue. */
+enum { SIGN_LOGIT_SHIFT = 4, MAX_SIGN_LOGIT = 1000, SIGN_RATE = 32 };
 
-/* Adds a row's share to `sum`, or with `learning` moves its weights by `sum` times the row. */
-INLINE void sign_row(lanes *sum, uint16_t *weights, lanes row, bool learning) {
-    if (learning) lanes_store(weights, lanes_multiply_add(lanes_load(weights), row, *sum));
-    else *sum = lanes_multiply_add(*sum, row, lanes_load(weights));
+INLINE int strength_at(const uint16_t *score, ptrdiff_t offset) {
+    return (int16_t)score[offset] >> STRENGTH_SHIFT;
 }
 
-INLINE void sign_rows(const band_walk *w, int x, int y, lanes *sum, bool learning) {
-    uint16_t(*weights)[LANES] = *w->sign_weights;
-    int stride = w->stride;
-    const uint16_t *centre = w->scores + y * stride + x - STAMP_CENTRE;
-    for (int row = 0; row < 5; row++)
-        sign_row(sum, weights[OWN_SIGNS + row], lanes_strengths(centre + (row - 2) * stride), learning);
-    for (int i = 0; i < 2; i++) {
-        for (int row = 0; w->siblings[i] && row < 3; row++)
-            sign_row(sum, weights[SIBLING_SIGNS + 3 * i + row],
-                     lanes_strengths(centre + w->siblings[i] + (row - 1) * stride), learning);
-        if (w->colours[i])
-            sign_row(sum, weights[COLOUR_SIGNS + i], lanes_strengths(centre + w->colours[i]), learning);
+/* The related band's sign here, turned by how the two bands agree at the four nearest places. */
+INLINE int agreement(const uint16_t *score, ptrdiff_t related, ptrdiff_t stride) {
+    const uint16_t *other = score + related;
+    int sum = strength_at(score, -1) * strength_at(other, -1) +
+              strength_at(score, 1) * strength_at(other, 1) +
+              strength_at(score, -stride) * strength_at(other, -stride) +
+              strength_at(score, stride) * strength_at(other, stride);
+    return clamp(sum, -3, 3) * clamp(strength_at(other, 0), -1, 1);
+}
+
+INLINE void sign_clues(const band_walk *w, const uint16_t *score, int count, int clues[SIGN_CLUES]) {
+    ptrdiff_t stride = w->stride;
+    UNROLLED for (int i = 0; i < 2; i++) {
+        clues[i] = strength_at(score, i + 1) + strength_at(score, -i - 1);
+        clues[2 + i] = strength_at(score, (i + 1) * stride) + strength_at(score, -(i + 1) * stride);
+        clues[4 + i] = clues[6 + i] = 0;
+        if (count == OWN_CLUES || !w->colours[i]) continue;
+        clues[4 + i] = strength_at(score, w->colours[i]);
+        clues[6 + i] = agreement(score, w->colours[i], stride);
     }
-    if (!w->parent_words) return;
-    const uint16_t *parent = w->parent_words + (y >> 1) * w->parent_stride + (x >> 1) - STAMP_CENTRE;
-    for (int row = 0; row < 3; row++)
-        sign_row(sum, weights[PARENT_SIGNS + 3 * (2 * (y & 1) + (x & 1)) + row],
-                 lanes_signs(parent + (row - 1) * w->parent_stride, w->parent_threshold), learning);
 }
 
-INLINE bool code_sign(coder *c, bool encoding, const band_walk *w, int x, int y, bool negative) {
-    lanes sum = lanes_filled(0);
-    sign_rows(w, x, y, &sum, false);
-    int logit = clamp(lanes_total(sum) >> SIGN_LOGIT_SHIFT, -MAX_SIGN_LOGIT, MAX_SIGN_LOGIT);
-    uint32_t chance = chance_of(logit);
+INLINE bool code_sign(coder *c, bool encoding, const band_walk *w, const uint16_t *score, int count,
+                      bool negative) {
+    int clues[SIGN_CLUES], logit = 0;
+    int16_t *weights = w->sign_weights;
+    sign_clues(w, score, count, clues);
+    UNROLLED for (int i = 0; i < count; i++) logit += weights[i] * clues[i];
+    uint32_t chance = chance_of(clamp(logit >> SIGN_LOGIT_SHIFT, -MAX_SIGN_LOGIT, MAX_SIGN_LOGIT));
     bool positive = code_with_chance(c, encoding, chance, !negative);
-    OBSERVE(sign, w, x, y, positive);
-    lanes change = lanes_filled((((positive << 16) - (int)chance) * SIGN_RATE + 32768) >> 16);
-    sign_rows(w, x, y, &change, true);
+    OBSERVE(sign, w, clues, positive);
+    int change = (((positive << 16) - (int)chance) * SIGN_RATE + 32768) >> 16;
+    UNROLLED for (int i = 0; i < count; i++) weights[i] = (int16_t)(weights[i] + change * clues[i]);
     return !positive;
 }
 

@@ -3,7 +3,7 @@
 INLINE void split_column_pairs(const float *restrict means, ptrdiff_t stride,
                                const float *restrict details, float share, int count,
                                float *restrict upper, float *restrict lower, bool whole) {
-    for (int x = 0; x < count; x++) {
+    EACH_PADDED(x, count) {
         float difference = details[x] + predicted_difference(means + x, stride, whole);
         float second = means[x] - mean_above_second(difference, share, whole);
         upper[x] = second + difference;
@@ -13,7 +13,7 @@ INLINE void split_column_pairs(const float *restrict means, ptrdiff_t stride,
 
 INLINE void split_row_pairs(const float *restrict means, const float *restrict details, float share,
                             int count, float *restrict out, bool whole) {
-    for (int x = 0; x < count; x++) {
+    EACH_PADDED(x, count) {
         float difference = details[x] + predicted_difference(means + x, 1, whole);
         float second = means[x] - mean_above_second(difference, share, whole);
         out[2 * x] = second + difference;
@@ -24,10 +24,10 @@ INLINE void split_row_pairs(const float *restrict means, const float *restrict d
 /* A band that is all zero has null samples, and is read from `zeros`. */
 INLINE void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
                             const plane bands[ORIENTATIONS], float *rows, plane finer, bool whole) {
-    int width = box_width(pairs), wide = width + 2 * PREDICTION_REACH;
+    int width = box_width(pairs), wide = width + 2 * PREDICTION_REACH, length = wide + 2 * PADDING;
     int left = pairs.left - PREDICTION_REACH;
-    float *low[2] = {rows, rows + wide}, *high[2] = {rows + 2 * wide, rows + 3 * wide};
-    const float *zeros = __builtin_memset(rows + 4 * wide, 0, (size_t)wide * sizeof *rows);
+    float *low[2] = {rows, rows + length}, *high[2] = {rows + 2 * length, rows + 3 * length};
+    const float *zeros = __builtin_memset(rows + 4 * length, 0, (size_t)length * sizeof *rows);
     const level_grid *picture = &p->level[level - 1];
     float last_share = first_share(p->level[0].width, level, pairs.right - 1);
     for (int y = pairs.top; y < pairs.bottom; y++) {
@@ -37,12 +37,12 @@ INLINE void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
         int count = least(2, picture->height - 2 * y);
         if (count == 2) {
             float share = first_share(p->level[0].height, level, y);
-            split_column_pairs(lows[0], box_width(means.extent),
+            split_column_pairs(lows[0], means.stride,
                                in_y.samples ? plane_at(in_y, left, y) : zeros, share, wide, low[0],
                                low[1], whole);
             lows[0] = low[0], lows[1] = low[1];
             if (in_x.samples || diagonal.samples) {
-                split_column_pairs(highs[0], in_x.samples ? box_width(in_x.extent) : 0,
+                split_column_pairs(highs[0], in_x.samples ? in_x.stride : 0,
                                    diagonal.samples ? plane_at(diagonal, pairs.left, y) : zeros,
                                    share, width, high[0], high[1], whole);
                 highs[0] = high[0], highs[1] = high[1];
@@ -54,7 +54,7 @@ INLINE void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
             int last = width - 1;
             split_row_pairs(row, highs[i], 0.5f, width, out, whole);
             if (2 * pairs.right > picture->width) out[2 * last] = row[last];
-            else split_row_pairs(row + last, highs[i] + last, last_share, 1, out + 2 * last, whole);
+            else if (last_share != 0.5f) split_row_pairs(row + last, highs[i] + last, last_share, 1, out + 2 * last, whole);
         }
     }
 }
@@ -65,7 +65,7 @@ void synthesise(const image *im, int level, int channel, box pairs, plane means,
     plane_mirror(means, wanted, whole);
     plane bands[ORIENTATIONS];
     for (int i = 0; i < ORIENTATIONS; i++) {
-        bands[i] = (plane){scratch->bands[i], wanted};
+        bands[i] = plane_over(scratch->bands[i], wanted);
         if (dequantise(im, level, channel * ORIENTATIONS + i, box_overlap(wanted, whole), scales, bands[i]))
             plane_mirror(bands[i], wanted, whole);
         else bands[i].samples = NULL;

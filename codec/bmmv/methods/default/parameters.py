@@ -21,8 +21,8 @@ class Parameters:
     roi: Region | None = None
     block_shift: int = 0
     """Weight blocks have sides of 2 to this power; 0 without a weight map."""
-    filter_strength: int = 0
-    """In eighths."""
+    filter_plane: int = 0
+    """The decoder's filter fades out as the file gets through this plane."""
     gains: Sequence[Sequence[int]] = ()
     """For each channel, in quarter octaves from -8 to 7: levels 1 to 5, all coarser levels, and
     what the diagonal band gets beyond that at level 1 and at the others."""
@@ -31,7 +31,7 @@ class Parameters:
 
     def pack(self) -> bytes:
         flags = self.lossless * _LOSSLESS_FLAG | (self.roi is not None) * _ROI_FLAG
-        flags |= _BLOCK_CODES[self.block_shift] << 2 | self.filter_strength << 4
+        flags |= _BLOCK_CODES[self.block_shift] << 2 | self.filter_plane << 4
         nibbles = np.array(self.gains, np.int8).reshape(-1, 2).view(np.uint8) + 8
         return b"".join(
             [

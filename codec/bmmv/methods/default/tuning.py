@@ -15,20 +15,15 @@ from bmmv.options import EncodeOptions
 class Tuning:
     gains: tuple[tuple[int, ...], ...]
     """For luma and the two chromas, as in Parameters."""
-    filter_strength: int
+    filter_plane: int
     to_rgb: tuple[tuple[int, ...], ...] | None = None
     """None fits the axes to each image."""
     masking: Masking | None = None
 
 
 TUNINGS = {
-    "psnr": Tuning(((0,) * 8,) * 3, 8),
-    "visual": Tuning(
-        ((-3, 0, 2, 3, 3, 3, -1, -1),) * 3,
-        8,
-        ((74, 100, -15), (74, -48, -15), (74, 26, 120)),
-        Masking(30, 0.0, 0.0, 0.25, 0.45, 0.0, 0.5, 0.0),
-    ),
+    "psnr": Tuning(((0,) * 8,) * 3, filter_plane=3),
+    "visual": Tuning(gains=((-2, -1, 4, 5, 5, 3, -1, -1), (-6, -3, -1, 0, 0, 0, -1, -1), (-6, -3, -2, -1, 3, 1, -1, -1)), filter_plane=5, to_rgb=((74, 100, -15), (74, -48, -15), (74, -46, 120)), masking=Masking(calm=30, fine_share=0.0, wide_share=0.25, pooling=0.25, strength=0.65, darkness=0.8, centring=0.5, offset=0.0, block_shift=5)),
 }
 # An outline that wavers shows more than a colour that does.
 _ALPHA_GAINS = (5, 5, 5, 5, 5, 5, 0, 0)
@@ -48,7 +43,7 @@ def choose_parameters(
         means,
         roi=options.roi,
         block_shift=tuning.masking.block_shift if tuning.masking else 0,
-        filter_strength=tuning.filter_strength,
+        filter_plane=tuning.filter_plane,
         gains=tuning.gains[:colours] + (_ALPHA_GAINS,) * (channels - colours),
         to_rgb=() if colours == 1 else tuning.to_rgb or _fitted_axes(pixels),
     )
