@@ -13,7 +13,7 @@ from bmmv.methods.interface import Pixels
 
 Move = Callable[[Tuning, int], Tuning]
 
-LEAST_GAIN = 0.015
+LEAST_GAIN = 0.025
 MASKING_STEPS = {
     "strength": 0.1,
     "darkness": 0.4,

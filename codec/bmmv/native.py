@@ -54,6 +54,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "read_header": (c_int, [_POINTER, c_uint32, _POINTER]),
     "divide": (None, [_POINTER]),
     "needed_streams": (None, [_POINTER, c_uint32, _POINTER, _POINTER]),
+    "standard_weights": (_POINTER, []),
     "decoder_new": (_POINTER, [c_uint32]),
     "decoder_free": (None, [_POINTER]),
     "decoder_feed": (c_int, [_POINTER, _POINTER, c_uint32]),

@@ -7,59 +7,59 @@ enum { STRIP = 32 };
 
 INLINE void read_colours(const uint8_t *restrict pixels, int channels, int count,
                          const float from_rgb[3][3], float *restrict first, float *restrict second,
-                         float *restrict third, bool whole) {
+                         float *restrict third, float rounder) {
     float m[3][3];
     __builtin_memcpy(m, from_rgb, sizeof m);
     for (int x = 0; x < count; x++) {
         const uint8_t *pixel = pixels + channels * x;
         float r = (float)(pixel[0] - 128), g = (float)(pixel[1] - 128), b = (float)(pixel[2] - 128);
-        float red_and_blue = b + mean_above_second(r - b, 0.5f, true), green = g - red_and_blue;
-        first[x] = whole ? red_and_blue + mean_above_second(green, 0.5f, true)
+        float red_and_blue = b + mean_above_second(r - b, 0.5f, TO_NEAREST), green = g - red_and_blue;
+        first[x] = rounder ? red_and_blue + mean_above_second(green, 0.5f, TO_NEAREST)
                          : m[0][0] * r + m[0][1] * g + m[0][2] * b;
-        second[x] = whole ? r - b : m[1][0] * r + m[1][1] * g + m[1][2] * b;
-        third[x] = whole ? green : m[2][0] * r + m[2][1] * g + m[2][2] * b;
+        second[x] = rounder ? r - b : m[1][0] * r + m[1][1] * g + m[1][2] * b;
+        third[x] = rounder ? green : m[2][0] * r + m[2][1] * g + m[2][2] * b;
     }
 }
 
 INLINE void read_pixels(const parameters *p, const analysis_source *source, const uint8_t *pixels,
-                        int count, float *rows, int row_length, bool whole) {
+                        int count, float *rows, int row_length, float rounder) {
     float *second = rows + row_length, *third = second + row_length;
-    if (p->channels == 3) read_colours(pixels, 3, count, source->from_rgb, rows, second, third, whole);
-    if (p->channels == 4) read_colours(pixels, 4, count, source->from_rgb, rows, second, third, whole);
+    if (p->channels == 3) read_colours(pixels, 3, count, source->from_rgb, rows, second, third, rounder);
+    if (p->channels == 4) read_colours(pixels, 4, count, source->from_rgb, rows, second, third, rounder);
     for (int channel = p->colours == 3 ? 3 : 0; channel < p->channels; channel++)
         for (int x = 0; x < count; x++)
             rows[channel * row_length + x] =
-                (float)(pixels[p->channels * x + channel] - 128) * (whole ? 1 : 1 / GREY_SCALE);
+                (float)(pixels[p->channels * x + channel] - 128) * (rounder ? 1 : 1 / GREY_SCALE);
 }
 
 INLINE void join_pairs(const float *restrict firsts, const float *restrict seconds, int step,
                        float share, int count, float *restrict means, float *restrict differences,
-                       bool whole) {
+                       float rounder) {
     for (int x = 0; x < count; x++) {
         differences[x] = firsts[step * x] - seconds[step * x];
-        means[x] = seconds[step * x] + mean_above_second(differences[x], share, whole);
+        means[x] = seconds[step * x] + mean_above_second(differences[x], share, rounder);
     }
 }
 
 INLINE void subtract_prediction(float *restrict differences, const float *restrict means,
-                                ptrdiff_t step, int count, bool whole) {
-    for (int x = 0; x < count; x++) differences[x] -= predicted_difference(means + x, step, whole);
+                                ptrdiff_t step, int count, float rounder) {
+    for (int x = 0; x < count; x++) differences[x] -= predicted_difference(means + x, step, rounder);
 }
 
 /* `samples` starts at the first pair of `held`; `low` and `high` reach around the group's pairs. */
 INLINE void analyse_row(const pyramid *p, const group *g, box held, const float *samples, plane low,
-                        plane high, bool whole) {
+                        plane high, float rounder) {
     int width = p->level[g->level - 1].width;
     int count = least(held.right, width / 2) - held.left, last = count - 1;
     float *means = plane_at(low, held.left, 0), *differences = plane_at(high, held.left, 0);
-    join_pairs(samples, samples + 1, 2, 0.5f, count, means, differences, whole);
+    join_pairs(samples, samples + 1, 2, 0.5f, count, means, differences, rounder);
     if (count < box_width(held)) means[count] = samples[2 * count];
     else join_pairs(samples + 2 * last, samples + 2 * last + 1, 2,
-                    first_share(p->level[0].width, g->level, held.right - 1), 1, means + last,
-                    differences + last, whole);
+                    first_share(p->level[0].width, g->level, held.right - 1, rounder), 1, means + last,
+                    differences + last, rounder);
     plane_mirror(low, (box){low.left, 0, g->place.right + PREDICTION_REACH, 1}, level_box(p, g->level));
     subtract_prediction(plane_at(high, g->place.left, 0), plane_at(low, g->place.left, 0), 1,
-                        box_width(g->place), whole);
+                        box_width(g->place), rounder);
 }
 
 static uint16_t quantise(const float *restrict values, const float *restrict weights, float per_unit,
@@ -80,7 +80,7 @@ typedef struct {
 } strip;
 
 INLINE void analyse_pair(const image *im, const group *g, const analysis_source *source, box held,
-                         int y, strip *s, bool whole) {
+                         int y, strip *s, float rounder) {
     const pyramid *p = &im->pyramid;
     const level_grid *finer = &p->level[g->level - 1];
     int channels = im->parameters.channels, length = 2 * box_width(held), left = g->place.left;
@@ -89,25 +89,25 @@ INLINE void analyse_pair(const image *im, const group *g, const analysis_source 
         size_t start = (size_t)(2 * y + row) * (size_t)finer->width + 2 * (size_t)held.left;
         if (g->level == 1)
             read_pixels(&im->parameters, source, source->pixels + start * (size_t)channels,
-                        least(length, finer->width - 2 * held.left), s->samples, length, whole);
+                        least(length, finer->width - 2 * held.left), s->samples, length, rounder);
         for (int channel = 0; channel < channels; channel++) {
             size_t planes = (size_t)channel * (size_t)finer->width * (size_t)finer->height;
             analyse_row(p, g, held,
                         g->level == 1 ? s->samples + channel * length : source->finer + planes + start,
-                        s->rows[channel][row][0], s->rows[channel][row][1], whole);
+                        s->rows[channel][row][0], s->rows[channel][row][1], rounder);
         }
     }
     for (int channel = 0; channel < channels; channel++)
         for (int high = 0; high < 2; high++)
             join_pairs(plane_at(s->rows[channel][0][high], left, 0),
                        plane_at(s->rows[channel][row_count - 1][high], left, 0), 1,
-                       first_share(p->level[0].height, g->level, y), box_width(g->place),
+                       first_share(p->level[0].height, g->level, y, rounder), box_width(g->place),
                        plane_at(s->bands[channel][high], left, y),
-                       plane_at(s->bands[channel][2 + high], left, y), whole);
+                       plane_at(s->bands[channel][2 + high], left, y), rounder);
 }
 
 INLINE void finish_row(const image *im, const group *g, const analysis_source *source, int y,
-                       const strip *s, uint16_t *largest, bool whole) {
+                       const strip *s, uint16_t *largest, float rounder) {
     const level_grid *grid = &im->pyramid.level[g->level];
     int left = g->place.left, width = box_width(g->place), row = y - g->place.top;
     weight_row(im, g->level, y, left, g->place.right, s->weights);
@@ -118,7 +118,7 @@ INLINE void finish_row(const image *im, const group *g, const analysis_source *s
                          plane_at(bands[0], left, y), (size_t)width * sizeof(float));
         for (int high = 0; high < 2; high++)
             subtract_prediction(plane_at(bands[2 + high], left, y), plane_at(bands[high], left, y),
-                                width, width, whole);
+                                width, width, rounder);
         for (int orientation = 0; orientation < ORIENTATIONS; orientation++) {
             int index = channel * ORIENTATIONS + orientation;
             box held = band_box(im, g, orientation);
@@ -131,7 +131,7 @@ INLINE void finish_row(const image *im, const group *g, const analysis_source *s
 }
 
 INLINE void analyse_strips(const image *im, const group *g, const analysis_source *source, strip *s,
-                           uint16_t *largest, bool whole) {
+                           uint16_t *largest, float rounder) {
     box level = level_box(&im->pyramid, g->level), place = g->place;
     box held = box_overlap(box_grown(place, PREDICTION_REACH), level);
     for (int top = place.top; top < place.bottom; top += STRIP) {
@@ -139,10 +139,10 @@ INLINE void analyse_strips(const image *im, const group *g, const analysis_sourc
         box extent = {place.left, top - PREDICTION_REACH, place.right, bottom + PREDICTION_REACH};
         for (int i = 0; i < 4 * im->parameters.channels; i++) s->bands[i / 4][i % 4].top = extent.top;
         for (int y = most(extent.top, 0); y < least(extent.bottom, level.bottom); y++)
-            analyse_pair(im, g, source, held, y, s, whole);
+            analyse_pair(im, g, source, held, y, s, rounder);
         for (int i = 0; i < 2 * im->parameters.channels; i++)
             plane_mirror(s->bands[i / 2][i % 2], extent, level);
-        for (int y = top; y < bottom; y++) finish_row(im, g, source, y, s, largest, whole);
+        for (int y = top; y < bottom; y++) finish_row(im, g, source, y, s, largest, rounder);
     }
 }
 
@@ -157,8 +157,8 @@ bool analyse(const image *im, const group *g, const analysis_source *source, uin
         s.rows[i / 4][i / 2 % 2][i % 2] = (plane){next, g->place.left - PREDICTION_REACH, 0, wide};
         s.bands[i / 4][i % 4] = (plane){next + wide, g->place.left, 0, box_width(g->place)};
     }
-    if (im->parameters.lossless) analyse_strips(im, g, source, &s, largest, true);
-    else analyse_strips(im, g, source, &s, largest, false);
+    if (im->parameters.lossless) analyse_strips(im, g, source, &s, largest, TO_NEAREST);
+    else analyse_strips(im, g, source, &s, largest, 0);
     bmmv_release(memory);
     return true;
 }

@@ -8,16 +8,18 @@
 #include "bmmv.h"
 
 #define INLINE static inline __attribute__((always_inline))
+#define APART static __attribute__((noinline))
 #define UNROLLED _Pragma("clang loop unroll(full)")
 
 /* A loop over whole vectors, with no scalar tail. It may run up to PADDING - 1 past its count. */
 enum { PADDING = 8 };
 #ifdef BMMV_PLAIN
+#define VECTORISED
 #define EACH_PADDED(x, count) for (ptrdiff_t x = 0; x < (count); x++)
 #else
+#define VECTORISED _Pragma("clang loop vectorize(assume_safety) interleave_count(1) unroll(disable)")
 #define EACH_PADDED(x, count)                                                                      \
-    _Pragma("clang loop vectorize(assume_safety) interleave_count(1) unroll(disable)")             \
-    for (ptrdiff_t x = 0, end = ((count) + PADDING - 1) & -PADDING; x < end; x++)
+    VECTORISED for (ptrdiff_t x = 0, end = ((count) + PADDING - 1) & -PADDING; x < end; x++)
 #endif
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
@@ -38,8 +40,9 @@ INLINE float clamp_float(float value, float low, float high) {
     return value < high ? value : high;
 }
 
-/* To the nearest whole number, ties to even. Baseline x86-64 has no instruction for it. */
-INLINE float nearest(float value) { return (value + 12582912.0f) - 12582912.0f; }
+/* A float with this added has no bits left for a fraction, so it rounds, ties to even. Baseline
+   x86-64 has no instruction for that. */
+#define TO_NEAREST 12582912.0f
 
 /* Exact on every processor, which a call to the maths library would not be. */
 INLINE float quarter_octaves(int count) {

@@ -65,8 +65,8 @@ bmmv_status BMMV_EXPORT(bmmv_decoder_feed)(bmmv_decoder *decoder, const uint8_t 
 const bmmv_header *BMMV_EXPORT(bmmv_decoder_header)(const bmmv_decoder *decoder);
 
 /* Decodes what the rectangle needs and has not been decoded yet, and draws it. The rectangle is in
-   pixels of the picture halved `reduction` times. `channels` is the image's own count, or 4 for
-   RGBA with straight alpha. Rows are packed. */
+   pixels of the picture halved `reduction` times. `channels` is 4 for RGBA with straight alpha,
+   or in the native build the image's own count. Rows are packed. */
 bmmv_status BMMV_EXPORT(bmmv_decoder_render)(bmmv_decoder *decoder, uint32_t reduction, uint32_t x,
                                              uint32_t y, uint32_t width, uint32_t height,
                                              uint32_t channels, uint8_t *pixels);

@@ -14,8 +14,8 @@ static void to_rgb(const parameters *p, float *restrict first, float *restrict s
     if (p->lossless) {
         EACH_PADDED(x, count) {
             float orange = second[x], green = third[x];
-            float red_and_blue = first[x] - mean_above_second(green, 0.5f, true);
-            float blue = red_and_blue - mean_above_second(orange, 0.5f, true);
+            float red_and_blue = first[x] - mean_above_second(green, 0.5f, TO_NEAREST);
+            float blue = red_and_blue - mean_above_second(orange, 0.5f, TO_NEAREST);
             first[x] = blue + orange, second[x] = red_and_blue + green, third[x] = blue;
         }
         return;
@@ -50,9 +50,9 @@ void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const fl
 
     const float *red = rows[0], *green = rows[colour], *blue = rows[2 * colour];
     const float *alpha = rows[p->channels - 1];
-    if (channels == 4) {
+    if (channels == 4 || ONLY_RGBA) {
         uint32_t opaque = has_alpha ? 0 : 255;
-        for (int x = 0; x < count; x++) {
+        VECTORISED for (int x = 0; x < count; x++) {
             uint32_t pixel = to_byte(red[x]) | to_byte(green[x]) << 8 | to_byte(blue[x]) << 16 |
                              (to_byte(alpha[x]) | opaque) << 24;
             __builtin_memcpy(pixels + 4 * x, &pixel, sizeof pixel);

@@ -1,5 +1,6 @@
 #include "decoder.h"
 
+#include "colour.h"
 #include "planes.h"
 #include "render.h"
 
@@ -78,7 +79,7 @@ bmmv_status bmmv_decoder_render(bmmv_decoder *d, uint32_t reduction, uint32_t x,
                                 uint32_t width, uint32_t height, uint32_t channels, uint8_t *pixels) {
     if (d->image_status) return d->image_status;
     const bmmv_header *header = &d->reader.header;
-    if (reduction > MAX_REDUCTION || (channels != 4 && channels != header->channels) ||
+    if (reduction > MAX_REDUCTION || (channels != 4 && (ONLY_RGBA || channels != header->channels)) ||
         !spans_inside(x, width, header->width, reduction) ||
         !spans_inside(y, height, header->height, reduction))
         return BMMV_BAD_ARGUMENT;

@@ -21,12 +21,12 @@ void fill_scales(const image *im, int level, box held, plane scales) {
 }
 
 INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict scales, float unit,
-                           int count, float *restrict out, bool whole) {
+                           int count, float *restrict out, float rounder) {
+    float down = rounder ? 0.4990234375f : 0;
     EACH_PADDED(x, count) {
         int middle = words[x] & ~1, half = middle & -middle;
         float value = (float)middle - (float)half * (middle == 3 * half ? NEW_PULL : REFINED_PULL);
-        value *= scales[x] * unit;
-        if (whole) value = nearest(value - 0.499f);
+        value = value * (scales[x] * unit) - down + rounder - rounder;
         out[x] = words[x] & 1 ? -value : value;
     }
 }
@@ -49,9 +49,8 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
             /* Rows are too short and far apart for the processor to foresee. */
             for (int x = 0; x < box_width(part) + 32 && y + ROWS_AHEAD < part.bottom; x += 32)
                 __builtin_prefetch(words + ROWS_AHEAD * g->stride + x);
-            const float *row_scales = plane_at(scales, part.left, y);
-            if (im->parameters.lossless) dequantise_row(words, row_scales, unit, box_width(part), out, true);
-            else dequantise_row(words, row_scales, unit, box_width(part), out, false);
+            dequantise_row(words, plane_at(scales, part.left, y), unit, box_width(part), out,
+                           rounder_for(im->parameters.lossless));
         }
     }
     return true;

@@ -1,5 +1,7 @@
 #include "filter.h"
 
+#include "floats.h"
+
 /* Luma's correction is a sum of clipped mixtures of the steps to twelve neighbours: small steps
    are ringing, large ones are edges. Chroma's also follows luma, by their local regression.
    Every term is bounded by the noise, so the filter fades out as the file goes on. */
@@ -9,53 +11,51 @@ enum { NEIGHBOURS = 12, MIXTURES = 8, CHROMA_NEIGHBOURS = 8, FILTER_LEVELS = 4 }
 
 /* Steps from a sample to its neighbours, mirrored so that +1 on each axis is its own pair's mate.
    Rows come mirrored by the sign of `down`. */
-INLINE void steps_around(const float *restrict at, ptrdiff_t down, bool odd, float steps[NEIGHBOURS]) {
+INLINE void steps_around(const float *row, ptrdiff_t x, ptrdiff_t down, int count, floats *steps) {
     static const int8_t places[NEIGHBOURS][2] = {{1, 0},  {-1, 0},  {0, 1}, {0, -1}, {1, 1}, {-1, 1},
                                                  {1, -1}, {-1, -1}, {2, 0}, {-2, 0}, {0, 2}, {0, -2}};
-    UNROLLED for (int i = 0; i < NEIGHBOURS; i++) {
-        const float *row = at + places[i][1] * down;
-        float ahead = row[places[i][0]], behind = row[-places[i][0]];
-        steps[i] = (odd ? behind : ahead) - *at;
+    UNROLLED for (int i = 0; i < count; i++) {
+        const float *at = row + x + places[i][1] * down;
+        steps[i] = by_parity(x, floats_load(at + places[i][0]), floats_load(at - places[i][0])) -
+                   floats_load(row + x);
     }
 }
-
-INLINE float clipped(float value, float limit) { return clamp_float(value, -limit, limit); }
 
 /* Rows start at an even column. */
-static void filter_luma_row(const float *restrict drawn, ptrdiff_t down, const float *restrict noise,
-                            float scale, const float *restrict weights, int count, float *restrict out) {
-    EACH_PADDED(x, count) {
-        float steps[NEIGHBOURS], limit = noise[x] * scale, sum = drawn[x];
-        steps_around(drawn + x, down, x & 1, steps);
-        UNROLLED for (int m = 0; m < MIXTURES; m++) {
-            const float *w = weights + m * (NEIGHBOURS + 1);
-            float mixture = w[0] * steps[0];
+static void filter_luma_row(const float *drawn, ptrdiff_t down, const float *noise, float scale,
+                            const floats *weights, int count, float *out) {
+    for (ptrdiff_t x = 0; x < count; x += WIDTH) {
+        floats steps[NEIGHBOURS], limit = floats_load(noise + x) * scale, sum = floats_load(drawn + x);
+        steps_around(drawn, x, down, NEIGHBOURS, steps);
+        for (int m = 0; m < MIXTURES; m++) {
+            const floats *w = weights + m * (NEIGHBOURS + 1);
+            floats mixture = w[0] * steps[0];
             UNROLLED for (int i = 1; i < NEIGHBOURS; i++) mixture += w[i] * steps[i];
-            sum += w[NEIGHBOURS] * clipped(mixture, limit);
+            sum += w[NEIGHBOURS] * floats_clipped(mixture, limit);
         }
-        out[x] = sum;
+        floats_store(out + x, sum);
     }
 }
 
-static void filter_chroma_row(const float *restrict drawn, const float *restrict luma,
-                              const float *restrict better_luma, ptrdiff_t down,
-                              const float *restrict noise, float scale, float luma_scale,
-                              const float *restrict w, int count, float *restrict out) {
-    EACH_PADDED(x, count) {
-        float steps[NEIGHBOURS], guides[NEIGHBOURS], limit = noise[x] * scale;
-        float luma_limit = noise[x] * luma_scale;
-        steps_around(drawn + x, down, x & 1, steps);
-        steps_around(luma + x, down, x & 1, guides);
-        float sum = drawn[x], detail = w[3 * CHROMA_NEIGHBOURS] * (better_luma[x] - luma[x]);
-        float linear = 0, covariance = 0, variance = 8 * luma_limit * luma_limit + 0x1p-16f;
-        UNROLLED for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
+static void filter_chroma_row(const float *drawn, const float *luma, const float *better_luma,
+                              ptrdiff_t down, const float *noise, float scale, float luma_scale,
+                              const floats *w, int count, float *out) {
+    for (ptrdiff_t x = 0; x < count; x += WIDTH) {
+        floats steps[CHROMA_NEIGHBOURS], guides[CHROMA_NEIGHBOURS];
+        floats limit = floats_load(noise + x) * scale, luma_limit = floats_load(noise + x) * luma_scale;
+        steps_around(drawn, x, down, CHROMA_NEIGHBOURS, steps);
+        steps_around(luma, x, down, CHROMA_NEIGHBOURS, guides);
+        floats sum = floats_load(drawn + x), linear = 0, covariance = 0;
+        floats detail = w[3 * CHROMA_NEIGHBOURS] * (floats_load(better_luma + x) - floats_load(luma + x));
+        floats variance = 8 * luma_limit * luma_limit + 0x1p-16f;
+        for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
             linear += w[3 * i] * steps[i];
-            sum += w[3 * i + 1] * clipped(steps[i], limit);
+            sum += w[3 * i + 1] * floats_clipped(steps[i], limit);
             detail += w[3 * i + 2] * guides[i];
             covariance += steps[i] * guides[i];
             variance += guides[i] * guides[i];
         }
-        out[x] = sum + clipped(linear + detail * covariance / variance, limit);
+        floats_store(out + x, sum + floats_clipped(linear + detail * covariance / variance, limit));
     }
 }
 
@@ -73,7 +73,7 @@ static void keep_means(const float *restrict drawn, ptrdiff_t stride, int pairs,
 void filter_level(const parameters *p, int level, box pairs, const plane drawn[], plane noise,
                   const plane filtered[]) {
     int set = least(level, FILTER_LEVELS) - 1, left = 2 * pairs.left, count = 2 * box_width(pairs);
-    float luma[MIXTURES * (NEIGHBOURS + 1)], chroma[3 * CHROMA_NEIGHBOURS + 1];
+    floats luma[MIXTURES * (NEIGHBOURS + 1)], chroma[3 * CHROMA_NEIGHBOURS + 1];
     for (int i = 0; i < COUNT(luma); i++)
         luma[i] = trained_luma_filters[set][i] / (i % (NEIGHBOURS + 1) < NEIGHBOURS ? 64.0f : 256.0f);
     for (int i = 0; i < COUNT(chroma); i++) chroma[i] = trained_chroma_filters[set][i] / 256.0f;

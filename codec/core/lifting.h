@@ -5,19 +5,24 @@
 
 #include "areas.h"
 
+/* Adding and then subtracting this rounds to a whole number; with 0 it does nothing. */
+INLINE float rounder_for(bool lossless) { return lossless ? TO_NEAREST : 0; }
+
 /* `mean` points at the pair's own mean, among others `step` apart. */
-INLINE float predicted_difference(const float *mean, ptrdiff_t step, bool whole) {
+INLINE float predicted_difference(const float *mean, ptrdiff_t step, float rounder) {
     float guess = 0.34375f * (mean[-step] - mean[step]) - 0.046875f * (mean[-2 * step] - mean[2 * step]);
-    return whole ? nearest(guess) : guess;
+    return guess + rounder - rounder;
 }
 
 /* How far a pair's mean lies above its second sample. `share` is the first sample's part of it. */
-INLINE float mean_above_second(float difference, float share, bool whole) {
-    return whole ? nearest(difference * 0.5f) : difference * share;
+INLINE float mean_above_second(float difference, float share, float rounder) {
+    return difference * share + rounder - rounder;
 }
 
-/* A half, except where the second sample is a block that the picture's edge cuts short. */
-INLINE float first_share(int full_side, int level, int pair) {
+/* A half, except where the second sample is a block that the picture's edge cuts short.
+   Lossless files always take a half. */
+INLINE float first_share(int full_side, int level, int pair, float rounder) {
+    if (rounder) return 0.5f;
     int block = 1 << (level - 1);
     return (float)block / (float)clamp(full_side - 2 * pair * block, block, 2 * block);
 }

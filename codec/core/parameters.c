@@ -2,7 +2,12 @@
 
 #include "header.h"
 
-enum { LOSSLESS_FLAG = 1, ROI_FLAG = 2, BLOCK_SHIFT_AT = 2, LEAST_BLOCK_SHIFT = 4 };
+enum { LOSSLESS_FLAG = 1, ROI_FLAG = 2, STANDARD_FLAG = 16, BLOCK_SHIFT_AT = 2, LEAST_BLOCK_SHIFT = 4 };
+
+const uint8_t *bmmv_standard_weights(void) {
+    static const uint8_t weights[STANDARD_WEIGHT_BYTES] = {0};
+    return weights;
+}
 
 static void next_gains(fields *f, int gains[GAIN_COUNT]) {
     for (int i = 0; i < GAIN_COUNT; i += 2) {
@@ -21,18 +26,23 @@ bool parameters_read(parameters *p, const bmmv_header *header) {
         .lossless = flags & LOSSLESS_FLAG,
         .has_roi = flags & ROI_FLAG,
         .block_shift = blocks ? blocks - 1 + LEAST_BLOCK_SHIFT : 0,
-        .filter_plane = flags >> 4,
+        .filter_plane = flags >> 5,
     };
     for (int channel = 0; channel < p->channels; channel++) {
         uint32_t low = next_byte(&f);
         p->means[channel] = (float)(int16_t)(low | next_byte(&f) << 8) / 32;
     }
     if (p->lossless) {
-        if (blocks || p->filter_plane) return false;
+        if (flags & ~(LOSSLESS_FLAG | ROI_FLAG)) return false;
     } else {
-        for (int channel = 0; channel < p->channels; channel++) next_gains(&f, p->gains[channel]);
+        const uint8_t *weights = bmmv_standard_weights();
+        fields standard = {weights, weights + STANDARD_WEIGHT_BYTES, false};
+        fields *source = flags & STANDARD_FLAG ? &standard : &f;
         for (int i = 0; i < 9 && p->colours == 3; i++)
-            p->to_rgb[i / 3][i % 3] = (float)(int8_t)next_byte(&f) / 128;
+            p->to_rgb[i / 3][i % 3] = (float)(int8_t)next_byte(source) / 128;
+        if (p->colours == 1) standard.at += 9;
+        for (int channel = 0; channel < p->channels; channel++)
+            next_gains(channel < p->colours ? source : &f, p->gains[channel]);
     }
     if (p->has_roi) {
         bmmv_rect roi;

@@ -6,7 +6,7 @@
 
 enum { MAX_CHANNELS = 4, ORIENTATIONS = 3, MAX_BANDS = MAX_CHANNELS * ORIENTATIONS };
 enum { HIGH_IN_X, HIGH_IN_Y, DIAGONAL };
-enum { GAIN_LEVELS = 6, GAIN_COUNT = GAIN_LEVELS + 2, ROI_PLANES = 2 };
+enum { GAIN_LEVELS = 6, GAIN_COUNT = GAIN_LEVELS + 2, ROI_PLANES = 3 };
 
 /* Grey and alpha samples are 128 + this times their channel, on the scale of a colour's luma. */
 #define GREY_SCALE 0.578125f
@@ -21,6 +21,11 @@ typedef struct {
     float to_rgb[3][3];
     box roi;
 } parameters;
+
+/* The colour axes and three colours' gains that a header can name with one flag, to save a tiny
+   preview their bytes. */
+enum { STANDARD_WEIGHT_BYTES = 9 + 3 * GAIN_COUNT / 2 };
+const uint8_t *BMMV_NATIVE(bmmv_standard_weights)(void);
 
 bool parameters_read(parameters *p, const bmmv_header *header);
 

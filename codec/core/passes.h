@@ -26,7 +26,7 @@ typedef struct {
     uint32_t range;
 } interval;
 
-__attribute__((noinline)) static interval new_coefficient(interval before, bool encoding,
+APART interval new_coefficient(interval before, bool encoding,
                                                           const band_walk *w, ptrdiff_t at) {
     coder c = {.range = before.range, .value = before.value};
     take_new_coefficient(&c, encoding, w, at);

@@ -4,7 +4,7 @@
 
 #include "image.h"
 
-enum { MAX_PLANES = MAX_LEVELS + MAGNITUDE_BITS + ROI_PLANES };
+enum { MAX_PLANES = MAX_LEVELS + MAGNITUDE_BITS + 2 };
 
 /* By the plane in which coefficients become significant. Errors are squared, and summed over the
    samples of the full-size picture. */

@@ -1,50 +1,50 @@
 #include "synthesis.h"
 
-INLINE void split_column_pairs(const float *restrict means, ptrdiff_t stride,
+APART void split_column_pairs(const float *restrict means, ptrdiff_t stride,
                                const float *restrict details, float share, int count,
-                               float *restrict upper, float *restrict lower, bool whole) {
+                               float *restrict upper, float *restrict lower, float rounder) {
     EACH_PADDED(x, count) {
-        float difference = details[x] + predicted_difference(means + x, stride, whole);
-        float second = means[x] - mean_above_second(difference, share, whole);
+        float difference = details[x] + predicted_difference(means + x, stride, rounder);
+        float second = means[x] - mean_above_second(difference, share, rounder);
         upper[x] = second + difference;
         lower[x] = second;
     }
 }
 
-INLINE void split_row_pairs(const float *restrict means, const float *restrict details, float share,
-                            int count, float *restrict out, bool whole) {
+APART void split_row_pairs(const float *restrict means, const float *restrict details, float share,
+                            int count, float *restrict out, float rounder) {
     EACH_PADDED(x, count) {
-        float difference = details[x] + predicted_difference(means + x, 1, whole);
-        float second = means[x] - mean_above_second(difference, share, whole);
+        float difference = details[x] + predicted_difference(means + x, 1, rounder);
+        float second = means[x] - mean_above_second(difference, share, rounder);
         out[2 * x] = second + difference;
         out[2 * x + 1] = second;
     }
 }
 
 /* A band that is all zero has null samples, and is read from `zeros`. */
-INLINE void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
-                            const plane bands[ORIENTATIONS], float *rows, plane finer, bool whole) {
+static void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
+                            const plane bands[ORIENTATIONS], float *rows, plane finer, float rounder) {
     int width = box_width(pairs), wide = width + 2 * PREDICTION_REACH, length = wide + 2 * PADDING;
     int left = pairs.left - PREDICTION_REACH;
     float *low[2] = {rows, rows + length}, *high[2] = {rows + 2 * length, rows + 3 * length};
     const float *zeros = __builtin_memset(rows + 4 * length, 0, (size_t)length * sizeof *rows);
     const level_grid *picture = &p->level[level - 1];
-    float last_share = first_share(p->level[0].width, level, pairs.right - 1);
+    float last_share = first_share(p->level[0].width, level, pairs.right - 1, rounder);
     for (int y = pairs.top; y < pairs.bottom; y++) {
         plane in_x = bands[HIGH_IN_X], in_y = bands[HIGH_IN_Y], diagonal = bands[DIAGONAL];
         const float *lows[2] = {plane_at(means, left, y)};
         const float *highs[2] = {in_x.samples ? plane_at(in_x, pairs.left, y) : zeros, zeros};
         int count = least(2, picture->height - 2 * y);
         if (count == 2) {
-            float share = first_share(p->level[0].height, level, y);
+            float share = first_share(p->level[0].height, level, y, rounder);
             split_column_pairs(lows[0], means.stride,
                                in_y.samples ? plane_at(in_y, left, y) : zeros, share, wide, low[0],
-                               low[1], whole);
+                               low[1], rounder);
             lows[0] = low[0], lows[1] = low[1];
             if (in_x.samples || diagonal.samples) {
                 split_column_pairs(highs[0], in_x.samples ? in_x.stride : 0,
                                    diagonal.samples ? plane_at(diagonal, pairs.left, y) : zeros,
-                                   share, width, high[0], high[1], whole);
+                                   share, width, high[0], high[1], rounder);
                 highs[0] = high[0], highs[1] = high[1];
             }
         }
@@ -52,9 +52,9 @@ INLINE void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
             const float *row = lows[i] + PREDICTION_REACH;
             float *out = plane_at(finer, 2 * pairs.left, 2 * y + i);
             int last = width - 1;
-            split_row_pairs(row, highs[i], 0.5f, width, out, whole);
+            split_row_pairs(row, highs[i], 0.5f, width, out, rounder);
             if (2 * pairs.right > picture->width) out[2 * last] = row[last];
-            else if (last_share != 0.5f) split_row_pairs(row + last, highs[i] + last, last_share, 1, out + 2 * last, whole);
+            else if (last_share != 0.5f) split_row_pairs(row + last, highs[i] + last, last_share, 1, out + 2 * last, rounder);
         }
     }
 }
@@ -70,7 +70,6 @@ void synthesise(const image *im, int level, int channel, box pairs, plane means,
             plane_mirror(bands[i], wanted, whole);
         else bands[i].samples = NULL;
     }
-    if (im->parameters.lossless)
-        synthesise_rows(&im->pyramid, level, pairs, means, bands, scratch->rows, finer, true);
-    else synthesise_rows(&im->pyramid, level, pairs, means, bands, scratch->rows, finer, false);
+    synthesise_rows(&im->pyramid, level, pairs, means, bands, scratch->rows, finer,
+                    rounder_for(im->parameters.lossless));
 }

@@ -1,15 +1,18 @@
 """The default method's part of the header. The core reads it, in parameters.c."""
 
+import ctypes
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bmmv import native
 from bmmv.header import number
 from bmmv.sizes import Region
 
-_LOSSLESS_FLAG, _ROI_FLAG = 1, 2
+_LOSSLESS_FLAG, _ROI_FLAG, _STANDARD_FLAG = 1, 2, 16
+_MATRIX_BYTES, _GAIN_BYTES = 9, 4
 _BLOCK_CODES = {0: 0, 4: 1, 5: 2, 6: 3}
 MATRIX_UNIT = 128
 
@@ -31,17 +34,15 @@ class Parameters:
 
     def pack(self) -> bytes:
         flags = self.lossless * _LOSSLESS_FLAG | (self.roi is not None) * _ROI_FLAG
-        flags |= _BLOCK_CODES[self.block_shift] << 2 | self.filter_plane << 4
+        flags |= _BLOCK_CODES[self.block_shift] << 2 | self.filter_plane << 5
         nibbles = np.array(self.gains, np.int8).reshape(-1, 2).view(np.uint8) + 8
-        return b"".join(
-            [
-                bytes([flags]),
-                np.rint(np.multiply(self.means, 32)).astype("<i2").tobytes(),
-                (nibbles[:, 0] | nibbles[:, 1] << 4).tobytes(),
-                np.array(self.to_rgb, np.int8).tobytes(),
-                *map(number, self.roi or ()),
-            ]
-        )
+        weights = np.array(self.to_rgb, np.int8).tobytes()
+        weights += (nibbles[:, 0] | nibbles[:, 1] << 4).tobytes()
+        standard = _standard_weights(bool(self.to_rgb))
+        flags |= weights.startswith(standard) * _STANDARD_FLAG
+        means = np.rint(np.multiply(self.means, 32)).astype("<i2").tobytes()
+        roi = b"".join(map(number, self.roi or ()))
+        return bytes([flags]) + means + weights.removeprefix(standard) + roi
 
     def from_rgb(self) -> NDArray[np.float32]:
         """By cofactors of whole numbers, so that every machine encodes to the same bytes."""
@@ -51,6 +52,11 @@ class Parameters:
         cofactors = np.array([np.cross(green, blue), np.cross(blue, red), np.cross(red, green)])
         inverse = cofactors.T * MATRIX_UNIT / (red @ cofactors[0])
         return np.ascontiguousarray(inverse, np.float32)
+
+
+def _standard_weights(colour: bool) -> bytes:
+    both = ctypes.string_at(native.core().bmmv_standard_weights(), _MATRIX_BYTES + 3 * _GAIN_BYTES)
+    return both if colour else both[_MATRIX_BYTES : _MATRIX_BYTES + _GAIN_BYTES]
 
 
 def is_lossless(packed: bytes) -> bool:

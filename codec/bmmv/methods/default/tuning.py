@@ -23,7 +23,7 @@ class Tuning:
 
 TUNINGS = {
     "psnr": Tuning(((0,) * 8,) * 3, filter_plane=3),
-    "visual": Tuning(gains=((-2, -1, 4, 5, 5, 3, -1, -1), (-6, -3, -1, 0, 0, 0, -1, -1), (-6, -3, -2, -1, 3, 1, -1, -1)), filter_plane=5, to_rgb=((74, 100, -15), (74, -48, -15), (74, -46, 120)), masking=Masking(calm=30, fine_share=0.0, wide_share=0.25, pooling=0.25, strength=0.65, darkness=0.8, centring=0.5, offset=0.0, block_shift=5)),
+    "visual": Tuning(gains=((-2, -1, 4, 5, 5, 3, -1, 0), (-6, -3, -1, 0, 0, 0, -1, -1), (-6, -3, -2, -1, 3, 1, -1, -1)), filter_plane=5, to_rgb=((74, 107, -15), (74, -41, -7), (74, -39, 120)), masking=Masking(calm=30, fine_share=0.0, wide_share=0.25, pooling=0.25, strength=0.65, darkness=0.8, centring=0.5, offset=0.0, block_shift=5)),
 }
 # An outline that wavers shows more than a colour that does.
 _ALPHA_GAINS = (5, 5, 5, 5, 5, 5, 0, 0)
