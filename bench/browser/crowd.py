@@ -41,7 +41,7 @@ def report(browser: Browser, paths: Sequence[Path]) -> str:
         page.goto(f"{host.url}/page.html")
         page.evaluate(_SCROLL_UNTIL_LOADED)
         workers = len(page.workers)
-        longest = _longest_task_ms(browser.stop_tracing())
+        wall, processor = _longest_task_ms(browser.stop_tracing())
     weights = {name: len(gzip.compress((STATIC / name).read_bytes())) for name in loaded - {""}}
     return markdown_table(
         ["What", "Measured"],
@@ -51,7 +51,8 @@ def report(browser: Browser, paths: Sequence[Path]) -> str:
             ["Share of the file for an eighth of the width: cut", _spread(shares)],
             ["The same from a static host: prefix", _spread(prefixes)],
             [f"Workers for a page of {_COUNT} images", str(workers)],
-            ["Longest task on its main thread, while loading and scrolling", f"{longest:.0f} ms"],
+            ["Longest task on its main thread, while loading and scrolling", f"{wall:.0f} ms"],
+            ["The same in processor time", f"{processor:.0f} ms"],
         ],
     )
 
@@ -60,12 +61,12 @@ def _spread(shares: Sequence[float]) -> str:
     return f"{sum(shares) / len(shares):.1%} on average, {max(shares):.1%} at most"
 
 
-def _longest_task_ms(trace: bytes) -> float:
+def _longest_task_ms(trace: bytes) -> list[float]:
     events = json.loads(trace)["traceEvents"]
     main_threads = {
         (event["pid"], event["tid"])
         for event in events
         if event["name"] == "thread_name" and event["args"]["name"] == "CrRendererMain"
     }
-    durations = (e.get("dur", 0) for e in events if (e["pid"], e["tid"]) in main_threads)
-    return float(max(durations)) / 1000
+    tasks = [event for event in events if (event["pid"], event["tid"]) in main_threads]
+    return [max(task.get(clock, 0) for task in tasks) / 1000 for clock in ("dur", "tdur")]

@@ -7,7 +7,9 @@ import { FIRST, nextStage, reduced, sizeName } from "./sizes.js";
 const HEADER_BYTES = 256;
 // A box of more pixels asks at once for half a bit each, rather than wait for the header.
 const LARGE_BOX = 2 ** 17;
-const LEAST_REST_MS = 40;
+// More bytes by this factor are a visible gain, and are drawn at once. Fewer wait for a rest.
+const GAIN = 1.1;
+const REST_MS = 500;
 
 /**
  * Decodes a file in the browser while it arrives.
@@ -145,15 +147,13 @@ export class WasmSource {
       const reduction = last && !staged ? target : Math.max(next, target);
       const rest = fed > drawn ? restUntil - performance.now() : Infinity;
 
-      if (staged || last || rest <= 0) {
-        const start = performance.now();
+      if (staged || last || fed > GAIN * drawn || rest <= 0) {
         const rect = reduced(header.region, reduction);
         const bitmap = await decoder.draw(reduction, rect);
         signal.throwIfAborted();
         view.paint(bitmap);
         drawn = fed;
-        // Resting as long as the drawing took leaves half of the processor to the page.
-        restUntil = performance.now() + Math.max(LEAST_REST_MS, performance.now() - start);
+        restUntil = performance.now() + REST_MS;
         const { width, height } = rect;
         if (staged) view.announce(reduction, { width, height, bytes: end, decoder: "wasm" });
         if (last && reduction === target) {

@@ -48,7 +48,7 @@ def test_the_picture_sharpens_between_stages(embedding, relay, image):
     embedding.open(tag(f"{image.path}.bmmv"))
     embedding.until("events.length === 4")
     almost = bmmv.decode(image.data[:-1])
-    assert any(np.array_equal(embedding.picture(), almost) for _ in range(50))
+    assert any(np.array_equal(embedding.picture(), almost) for _ in range(200))
     assert len(embedding.events) == 4
 
 
