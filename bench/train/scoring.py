@@ -30,7 +30,7 @@ class Jury:
             for start, stop in zip([0, *lengths], lengths, strict=False):
                 decoder.feed(data[start:stop])
                 picture = decoder.render()
-                errors = (picture.astype(np.float32) - image).ravel()
+                errors = np.subtract(picture, image, dtype=np.float32).ravel()
                 decibels = 10 * np.log10(255**2 / max(errors @ errors / errors.size, 0.5))
                 rows.append((scorer.score(picture), decibels))
         means: NDArray[np.float64] = np.reshape(rows, (-1, len(RATES), 2)).mean(axis=0).T

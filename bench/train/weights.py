@@ -1,13 +1,14 @@
 """Searches for the visual tuning: gains by band, colour axes and the masking model."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from unittest.mock import patch
 
 import numpy as np
 
 from bench.train.scoring import Jury
+from bmmv.methods.default.masking import Masking
 from bmmv.methods.default.tuning import TUNINGS, Tuning
 from bmmv.methods.interface import Pixels
 
@@ -18,10 +19,8 @@ MASKING_STEPS = {
     "strength": 0.1,
     "darkness": 0.4,
     "wide_share": 0.05,
-    "fine_share": 0.5,
     "pooling": 0.2,
     "centring": 0.25,
-    "offset": 0.5,
 }
 COLOUR_STEPS = ((7, 7, 7), (10, 0, 0), (0, 0, 12), (0, 8, 0))
 
@@ -86,4 +85,4 @@ def _move_calm(tuning: Tuning, direction: int) -> Tuning:
 
 def _with_masking(tuning: Tuning, name: str, value: float) -> Tuning:
     assert tuning.masking
-    return replace(tuning, masking=replace(tuning.masking, **{name: value}))  # type: ignore[arg-type]
+    return replace(tuning, masking=Masking(**asdict(tuning.masking) | {name: value}))

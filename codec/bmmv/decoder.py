@@ -59,7 +59,8 @@ class Decoder:
         pixels = method.decode(header.shape, header.parameters, streams, coded)
         if reduction > coded:
             planes = [Image.fromarray(plane) for plane in np.moveaxis(pixels, 2, 0)]
-            pixels = np.dstack([plane.reduce(1 << reduction - coded) for plane in planes])
+            factor = 1 << reduction - coded
+            pixels = np.dstack([np.asarray(plane.reduce(factor)) for plane in planes])
         x, y, width, height = region.reduced(reduction)
         return np.ascontiguousarray(pixels[y : y + height, x : x + width])
 

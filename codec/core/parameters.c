@@ -5,8 +5,12 @@
 enum { LOSSLESS_FLAG = 1, ROI_FLAG = 2, STANDARD_FLAG = 16, BLOCK_SHIFT_AT = 2, LEAST_BLOCK_SHIFT = 4 };
 
 const uint8_t *bmmv_standard_weights(void) {
-    static const uint8_t weights[STANDARD_WEIGHT_BYTES] = {0};
-    return weights;
+    static const struct {
+        int8_t to_rgb[3][3];
+        uint8_t gains[3][GAIN_COUNT / 2];
+    } weights = {{{74, 107, -15}, {74, -41, -7}, {74, -39, 120}},
+                 {{0x76, 0xDC, 0xDD, 0x77}, {0x63, 0x87, 0xB9, 0x77}, {0x53, 0x76, 0xBB, 0x77}}};
+    return (const uint8_t *)&weights;
 }
 
 static void next_gains(fields *f, int gains[GAIN_COUNT]) {

@@ -54,35 +54,29 @@ INLINE void read_luma(const uint8_t *restrict pixels, int channels, int count, f
 
 /* One row of cells, at most RUN pixels wide. The last row and column repeat to fill a cell. */
 static void measure_run(const uint8_t *pixels, size_t row_bytes, int width, int height, int channels,
-                        float (*cells)[3]) {
-    float luma[CELL + 1][RUN + 1], sums[RUN] = {0}, squares[RUN] = {0}, steps[RUN] = {0};
-    int padded = halved(least(width, RUN), 3) * CELL, count = least(width, RUN + 1);
-    for (int y = 0; y <= CELL; y++) {
-        const uint8_t *row = pixels + (size_t)least(y, height - 1) * row_bytes;
-        if (channels == 3) read_luma(row, 3, count, luma[y]);
-        else read_luma(row, channels, count, luma[y]);
-        for (int x = count; x <= padded; x++) luma[y][x] = luma[y][count - 1];
-    }
+                        float (*cells)[2]) {
+    float luma[RUN], sums[RUN] = {0}, squares[RUN] = {0};
+    int count = least(width, RUN), padded = halved(count, 3) * CELL;
     for (int y = 0; y < CELL; y++) {
+        const uint8_t *row = pixels + (size_t)least(y, height - 1) * row_bytes;
+        if (channels == 3) read_luma(row, 3, count, luma);
+        else read_luma(row, channels, count, luma);
+        for (int x = count; x < padded; x++) luma[x] = luma[count - 1];
         for (int x = 0; x < padded; x++) {
-            float value = luma[y][x], across = luma[y][x + 1] - value, down = luma[y + 1][x] - value;
-            sums[x] += value;
-            squares[x] += value * value;
-            steps[x] += across * across + down * down;
+            sums[x] += luma[x];
+            squares[x] += luma[x] * luma[x];
         }
     }
     for (int cell = 0; cell < padded / CELL; cell++) {
-        float sum = 0, square = 0, step = 0;
-        for (int x = cell * CELL; x < (cell + 1) * CELL; x++)
-            sum += sums[x], square += squares[x], step += steps[x];
+        float sum = 0, square = 0;
+        for (int x = cell * CELL; x < (cell + 1) * CELL; x++) sum += sums[x], square += squares[x];
         float mean = cells[cell][0] = sum / (CELL * CELL);
         cells[cell][1] = clamp_float(square / (CELL * CELL) - mean * mean, 0, 255 * 255);
-        cells[cell][2] = step / (2 * CELL * CELL);
     }
 }
 
 void bmmv_measure_cells(const uint8_t *pixels, uint32_t width, uint32_t height, uint32_t channels,
-                        uint32_t first_row, uint32_t end_row, float (*cells)[3]) {
+                        uint32_t first_row, uint32_t end_row, float (*cells)[2]) {
     size_t row_bytes = (size_t)width * channels, columns = (size_t)halved((int)width, 3);
     for (uint32_t y = first_row * CELL; y < end_row * CELL; y += CELL)
         for (uint32_t x = 0; x < width; x += RUN)

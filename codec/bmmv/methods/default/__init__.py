@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from bmmv.methods.default.coefficients import Coefficients
-from bmmv.methods.default.depth import DEFAULT_QUALITY, code_to_depth, step_for_quality
+from bmmv.methods.default.depth import code_to_depth
+from bmmv.methods.default.errors_left import errors_left
+from bmmv.methods.default.quality import DEFAULT_QUALITY, step_for_quality
 from bmmv.methods.default.marks import stage_marks
 from bmmv.methods.default.order import order_chunks
 from bmmv.methods.default.tuning import choose_parameters
@@ -19,11 +21,13 @@ def encode(pixels: Pixels, options: EncodeOptions, threads: int | None) -> Encod
     pixel_count = shape.width * shape.height
     threads = thread_count(threads, pixel_count)
     unlimited = options.lossless or (options.quality is None and options.max_bytes is not None)
-    depth = 0.0 if unlimited else step_for_quality(options.quality or DEFAULT_QUALITY)
+    quality = 100 if unlimited else options.quality or DEFAULT_QUALITY
 
     parameters, weight_map = choose_parameters(pixels, options, threads)
     with Coefficients(shape, parameters, weight_map, threads) as coefficients:
         parameters = replace(parameters, means=coefficients.analyse(pixels))
+        errors = errors_left(coefficients.surveys, pixels.size)
+        depth = step_for_quality(quality, options.tune, errors)
         last_step = code_to_depth(coefficients, int(depth), options.max_bytes, pixel_count)
         streams = coefficients.finish()
 
@@ -34,5 +38,5 @@ def encode(pixels: Pixels, options: EncodeOptions, threads: int | None) -> Encod
     for stream, start, stop in order.spans:
         chunks.append((stream, streams[stream][start : min(stop, start + room)]))
         room -= len(chunks[-1][1])
-    marks = stage_marks(coefficients.surveys, order, length, pixels.size, options.lossless)
+    marks = stage_marks(errors, order, length, options.lossless)
     return Encoded(parameters.pack(), chunks, *marks)

@@ -65,7 +65,7 @@ class Coefficients:
         """Transforms and quantises the picture, and returns what is left: each channel's mean."""
         height, width, channels = pixels.shape
         from_rgb = (ctypes.c_float * 9)(*self._parameters.from_rgb().ravel().tolist())
-        finer = np.empty(0, np.float32)
+        finer: NDArray[np.float32] = np.empty(0, np.float32)
         for level, groups in sorted(self._groups.items()):
             shape = (channels, reduced_side(height, level), reduced_side(width, level))
             means = np.empty(shape, np.float32)

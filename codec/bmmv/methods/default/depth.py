@@ -1,22 +1,14 @@
-"""How far down the bit planes an encode goes, for a quality or a budget."""
+"""How far down the bit planes an encode goes to fill a budget."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bmmv.methods.default.coefficients import PASSES, PLANES, STEPS, Coefficients
 
-DEFAULT_QUALITY = 80
-# Quality, and the step at which the file ends.
-_QUALITY_STEPS = ((1, 32.0), (30, 28.0), (50, 24.0), (70, 20.0), (80, 17.0), (90, 12.0), (100, 0.0))
-
 # Past this, streams give up their working memory one by one, and so cannot be taken further.
 _MOST_RESIDENT_PIXELS = 12_000_000
 _BITS_TO_FIND = 5.2
 _ESTIMATE_MARGIN = 1.08
-
-
-def step_for_quality(quality: int) -> float:
-    return float(np.interp(quality, *np.transpose(_QUALITY_STEPS)))
 
 
 def code_to_depth(
@@ -46,4 +38,4 @@ def _estimated_bytes(coefficients: Coefficients) -> NDArray[np.float64]:
     found = coefficients.surveys[:, 0].sum(axis=0)
     significant = np.cumsum(found[::-1])[::-1]
     bits = np.cumsum((_BITS_TO_FIND * found + significant - found)[::-1])[::-1]
-    return np.interp(np.arange(STEPS + 1) / PASSES, np.arange(PLANES), bits / 8)
+    return np.asarray(np.interp(np.arange(STEPS + 1) / PASSES, np.arange(PLANES), bits / 8))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from bmmv.methods.default.coefficients import PASSES, PLANES, S2_LEVEL, STEPS
+from bmmv.methods.default.coefficients import S2_LEVEL
 from bmmv.methods.default.order import Order
 from bmmv.sizes import STAGE_REDUCTIONS
 
@@ -15,10 +15,10 @@ _ROUNDING_ERROR = 1 / 12
 
 
 def stage_marks(
-    surveys: NDArray[np.float64], order: Order, length: int, samples: int, lossless: bool
+    errors: NDArray[np.float64], order: Order, length: int, lossless: bool
 ) -> tuple[list[int], list[int]]:
     """Where each size shows well, and where it is finished, in `length` bytes of chunk data."""
-    errors = _errors_by_step(surveys) / samples
+    errors = errors.copy()
     errors[:S2_LEVEL, order.first_fine_step + 1 :] = errors[:S2_LEVEL, -1:]
     # In the order of the file; a size's error is that of the levels above it.
     positions = order.positions[::-1]
@@ -38,17 +38,3 @@ def stage_marks(
 
     ends = [first_within(curve, _STAGE_ERROR) for curve in curves]
     return ends, [length if lossless else first_within(curve, final_error) for curve in curves]
-
-
-def _errors_by_step(surveys: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each level's squared error once each step is over."""
-    _, energies, noises = np.pad(surveys, [(0, 0), (0, 0), (0, 1)]).transpose(1, 0, 2)
-    left_out = np.cumsum(energies, axis=1) - energies
-    known = np.cumsum(noises[:, ::-1], axis=1)[:, ::-1]
-    by_plane = left_out + np.ldexp(known, 2 * np.arange(PLANES + 1))
-    # Errors fall geometrically through a plane. Square roots round alike on every machine.
-    errors = np.zeros((len(surveys), STEPS + 1))
-    errors[:, ::PASSES] = by_plane
-    errors[:, 2::PASSES] = np.sqrt(by_plane[:, :-1] * by_plane[:, 1:])
-    errors[:, 1::2] = np.sqrt(errors[:, :-1:2] * errors[:, 2::2])
-    return errors

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +24,6 @@ class Masking:
 
     calm: float
     """The activity that even a flat cell is taken to have."""
-    fine_share: float
-    """How much the steps between neighbours add to a cell's own variance."""
     wide_share: float
     """How much the variance between the cells of its block adds."""
     pooling: float
@@ -35,35 +34,33 @@ class Masking:
     """The weight lost when brightness doubles."""
     centring: float
     """The part of the image's mean weight that is taken off every block."""
-    offset: float
     block_shift: int = 5
 
 
-def weight_map(pixels: Pixels, masking: Masking, threads: int) -> NDArray[np.int8]:
+def weight_map(cells: Floats, masking: Masking) -> NDArray[np.int8]:
     side = 1 << masking.block_shift - _CELL_SHIFT
-    cells = _measure_cells(pixels, threads)
     cells = np.pad(cells, [(0, -len(cells) % side), (0, -cells.shape[1] % side), (0, 0)], "edge")
     rows, columns = len(cells) // side, cells.shape[1] // side
-    by_block = cells.reshape(rows, side, columns, side, 3).transpose(4, 1, 3, 0, 2)
-    means, variances, steps = by_block.reshape(3, side * side, rows, columns)
+    by_block = cells.reshape(rows, side, columns, side, 2).transpose(4, 1, 3, 0, 2)
+    means, variances = by_block.reshape(2, side * side, rows, columns)
 
-    activity = masking.calm + variances + masking.fine_share * steps
+    activity = masking.calm + variances
     activity += masking.wide_share * means.var(axis=0)
     pooled = -np.log2((activity**-masking.pooling).mean(axis=0)) / masking.pooling
     weights = masking.strength * (6 - pooled)
     weights -= masking.darkness * np.log2((means.mean(axis=0) + 32) / 144)
-    weights += masking.offset - masking.centring * weights.mean()
+    weights -= masking.centring * weights.mean()
     rounded: NDArray[np.int8] = np.rint(weights).clip(-_MAX_WEIGHT, _MAX_WEIGHT).astype(np.int8)
     return rounded
 
 
-def _measure_cells(pixels: Pixels, threads: int) -> Floats:
-    """Each cell's mean luma, its variance, and the mean square of its steps."""
+def measure_cells(pixels: Pixels, threads: int) -> Floats:
+    """Each cell's mean luma and its variance."""
     height, width, channels = pixels.shape
     rows = reduced_side(height, _CELL_SHIFT)
-    cells = np.empty((rows, reduced_side(width, _CELL_SHIFT), 3), np.float32)
+    cells = np.empty((rows, reduced_side(width, _CELL_SHIFT), 2), np.float32)
     measure = partial(native.core().bmmv_measure_cells, pixels.ctypes.data, width, height, channels)
     edges = np.linspace(0, rows, threads + 1).astype(int).tolist()
-    spans = zip(edges, edges[1:], strict=False)
+    spans = pairwise(edges)
     run_tasks([Task(partial(measure, *span, cells.ctypes.data)) for span in spans], threads)
     return cells

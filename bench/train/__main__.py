@@ -1,0 +1,31 @@
+"""Makes a trained table or a tuning again from a folder of images.
+
+`entropy` and `filters` rewrite tables in the core, which are part of the format: files that were
+made with other tables no longer decode. `weights` and `quality` print values for the encoder alone.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+from bench.common.images import image_paths, load
+from bench.train.entropy import train_entropy
+from bench.train.filters import train_filters
+from bench.train.quality import train_quality
+from bench.train.weights import train_weights
+
+TRAINERS = {
+    "entropy": train_entropy,
+    "filters": train_filters,
+    "weights": train_weights,
+    "quality": train_quality,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="bench/train", description=__doc__)
+    parser.add_argument("table", choices=TRAINERS)
+    parser.add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    TRAINERS[arguments.table]([load(path) for path in image_paths(arguments.folder)])
