@@ -14,10 +14,13 @@ const NEAR = "600px";
 /** @type {((value: unknown) => void)[]} */
 const waiting = [];
 const { port1, port2 } = new MessageChannel();
-port1.onmessage = () => waiting.shift()?.(0);
+port1.onmessage = () => {
+  waiting.shift()?.(0);
+  if (waiting.length) port2.postMessage(0);
+};
 
 /** Waits for a task of its own, so that hundreds of elements never make one long task. */
-const turn = () => new Promise((resolve) => port2.postMessage(waiting.push(resolve)));
+const turn = () => new Promise((resolve) => waiting.push(resolve) > 1 || port2.postMessage(0));
 
 class BmmvImg extends HTMLElement {
   static observedAttributes = ATTRIBUTES;

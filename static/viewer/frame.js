@@ -7,46 +7,45 @@ const MAX_CANVAS_PIXELS = IOS ? 4096 ** 2 : 8192 ** 2;
 
 // Any rule of the page outranks :host, just as it outranks the attributes of an <img>.
 const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-width:0;overflow:clip}
-:host([hidden]),[hidden]{display:none!important}
+:host([hidden]){display:none!important}
 slot{object-fit:inherit;object-position:inherit}
 canvas,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}`;
 
-/** @type {CSSStyleSheet | undefined} */
-let sharedSheet;
+const MAX_SHEETS = 256;
+/** @type {Map<string, CSSStyleSheet>} */
+const sheets = new Map();
 
-/** The element's box, and what is shown in it. */
+/** @param {string} text */
+function sheetOf(text) {
+  let sheet = sheets.get(text);
+  if (!sheet) {
+    if (sheets.size > MAX_SHEETS) sheets.clear();
+    sheets.set(text, (sheet = new CSSStyleSheet()));
+    sheet.replaceSync(text);
+  }
+  return sheet;
+}
+
+/** The element's box, and what is shown in it. Each part is made only when it is needed. */
 export class Frame {
   #host;
-  #canvas = document.createElement("canvas");
-  #slot = document.createElement("slot");
-  /** @type {(rule: string) => void} */
-  #setRule;
+  #root;
   #rule = "";
+  /** @type {HTMLCanvasElement | undefined} */
+  #canvas;
+  /** @type {HTMLStyleElement | undefined} */
+  #style;
   /** @type {Extent | undefined} The picture's full size. */
   natural;
 
   /** @param {HTMLElement} host */
   constructor(host) {
     this.#host = host;
-    const root = host.attachShadow({ mode: "open" });
-    this.#canvas.hidden = this.#slot.hidden = true;
-    this.#canvas.width = this.#canvas.height = 0;
-    root.append(this.#canvas, this.#slot);
-    // A content security policy may block <style>, but never a constructed sheet.
-    if (root.adoptedStyleSheets) {
-      const own = new CSSStyleSheet();
-      if (!sharedSheet) (sharedSheet = new CSSStyleSheet()).replaceSync(RULES);
-      root.adoptedStyleSheets = [sharedSheet, own];
-      this.#setRule = (rule) => own.replaceSync(rule);
-    } else {
-      const style = root.appendChild(document.createElement("style"));
-      this.#setRule = (rule) => (style.textContent = RULES + rule);
-    }
+    this.#root = host.attachShadow({ mode: "open" });
   }
 
-  /** Whether a picture is held. */
   get painted() {
-    return this.#canvas.width > 0;
+    return Boolean(this.#canvas?.width);
   }
 
   /** Sizes the box from the attributes, or else from the picture. */
@@ -65,7 +64,13 @@ export class Frame {
       rule += `aspect-ratio:${shape.width}/${shape.height};contain:size;`;
       rule += `contain-intrinsic-width:${(this.natural ?? shape).width}px`;
     }
-    if (rule !== this.#rule) this.#setRule(`:host{${(this.#rule = rule)}}`);
+    if (rule === this.#rule) return;
+    this.#rule = rule;
+    const texts = [RULES, `:host{${rule}}`];
+    // A content security policy may block <style>, but never a constructed sheet.
+    if (this.#root.adoptedStyleSheets) this.#root.adoptedStyleSheets = texts.map(sheetOf);
+    else this.#root.append((this.#style ??= document.createElement("style")));
+    this.#style?.replaceChildren(...texts);
   }
 
   /** The box's device pixels, or 0 where `width` says that the picture is twice as wide. */
@@ -103,18 +108,22 @@ export class Frame {
 
   /** @param {ImageBitmap | null} bitmap with none, the picture is freed */
   paint(bitmap) {
-    const canvas = this.#canvas;
     if (!bitmap && !this.painted) return;
+    const canvas = (this.#canvas ??= document.createElement("canvas"));
     canvas.width = bitmap?.width ?? 0;
     canvas.height = bitmap?.height ?? 0;
     canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(bitmap);
-    canvas.hidden = !bitmap;
-    this.#slot.hidden = true;
+    if (!canvas.parentNode) this.#show(canvas);
   }
 
   /** @param {string | null} text stands in for missing children */
   showChildren(text) {
-    this.#slot.textContent = text;
-    this.#slot.hidden = this.painted;
+    if (!this.painted) this.#show(document.createElement("slot")).textContent = text;
+  }
+
+  /** @param {Element} content */
+  #show(content) {
+    this.#root.replaceChildren(content, this.#style ?? "");
+    return content;
   }
 }

@@ -69,8 +69,14 @@ def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, rela
     assert not embedding.page.locator("img").is_visible()
 
 
-def test_a_strict_style_policy_does_not_break_the_box(embedding, image):
-    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', "style-src 'none'")
+@pytest.mark.parametrize(
+    ("policy", "script"),
+    [("style-src 'none'", ""), (None, "delete ShadowRoot.prototype.adoptedStyleSheets")],
+    ids=["strict style policy", "no constructed sheets"],
+)
+def test_the_box_holds_with_either_kind_of_style(embedding, image, policy, script):
+    embedding.page.add_init_script(script)
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', policy)
     embedding.finished()
     assert embedding.page.evaluate(BOXES, "bmmv-img") == [[90, 60]]
 

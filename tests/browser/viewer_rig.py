@@ -22,7 +22,7 @@ for (const type of ["stage", "load", "error"]) {
     if (target.localName === "bmmv-img") events.push({ type, id: target.id, ...detail });
   }, true);
 }
-window.canvasOf = (element) => element.shadowRoot.querySelector("canvas");
+window.canvasOf = (element) => element.shadowRoot.querySelector("canvas") ?? { width: 0 };
 """
 
 
