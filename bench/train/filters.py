@@ -69,7 +69,9 @@ def collect(images: Sequence[Pixels], level: int) -> Samples:
             bmmv.decode(data, size=size_name(level - 1), threads=1)
 
             parameters, _ = choose_parameters(whole, options, 1)
-            means = whole.reshape(height, block, width, block, 3).mean(axis=(1, 3), dtype=np.float32)
+            means = whole.reshape(height, block, width, block, 3).mean(
+                axis=(1, 3), dtype=np.float32
+            )
             blocks = [[height // 2 - 1], [width // 2 - 1]]
             corners = 2 * random.integers(1, blocks, (2, SAMPLES // len(images) // 4))
             y, x = (corners[:, :, None] + np.array([[[0, 0, 1, 1]], [[0, 1, 0, 1]]])).reshape(2, -1)

@@ -30,7 +30,8 @@ static const stream *present;
 
 void observe_stream(const void *s) { present = s; }
 
-/* A starting probability matters only until its context has learned, so early symbols count most. */
+/* A starting probability matters only until its context has learned, so early symbols count most.
+ */
 void observe_bit(const void *coded, bool bit) {
     const context *x = coded;
     int level = least(present->groups[present->group_count - 1].level, LEVEL_CLASSES);
@@ -47,22 +48,23 @@ void observe_sign(const void *walk, const int *clues, bool positive) {
     for (int i = 0; i < SIGN_CLUES; i++) event->clues[i] = (int8_t)clues[i];
 }
 
-static void count_neighbour(coefficient_event *event, const band_walk *w, int relation, int dx, int dy,
-                            int word, int threshold) {
+static void count_neighbour(coefficient_event *event, const band_walk *w, int relation, int dx,
+                            int dy, int word, int threshold) {
     bool transposed = w->index % ORIENTATIONS == HIGH_IN_Y;
     for (int age = 0; age < AGES && word >= threshold << age; age++)
         if (most(dx, dy) <= (stamp_side(relation, age) - 1) / 2)
             event->neighbours[relation][age][transposed ? dx : dy][transposed ? dy : dx]++;
 }
 
-static void count_band(coefficient_event *event, const band_walk *w, int relation, int index, int at) {
+static void count_band(coefficient_event *event, const band_walk *w, int relation, int index,
+                       int at) {
     const band *b = &w->group->bands[index];
     int reach = stamp_side(relation, 0) / 2;
     for (int dy = -reach; dy <= reach; dy++)
         for (int dx = -reach; dx <= reach; dx++)
             if (b->scores[at + dy * w->stride + dx] >> STRENGTH_SHIFT)
-                count_neighbour(event, w, relation, abs(dx), abs(dy), b->words[at + dy * w->stride + dx],
-                                word_threshold(b, w->plane));
+                count_neighbour(event, w, relation, abs(dx), abs(dy),
+                                b->words[at + dy * w->stride + dx], word_threshold(b, w->plane));
 }
 
 static void count_parents(coefficient_event *event, const band_walk *w, int x, int y) {
@@ -70,13 +72,14 @@ static void count_parents(coefficient_event *event, const band_walk *w, int x, i
     int plane = w->plane + (w->pass < ZEROTREE_PASS);
     if (!parent || parent->bands[w->index].woke < plane) return;
     const band *b = &parent->bands[w->index];
-    const uint16_t *word = b->words + ((g->place.top + y) / 2 - parent->place.top) * parent->stride +
+    const uint16_t *word = b->words +
+                           ((g->place.top + y) / 2 - parent->place.top) * parent->stride +
                            (g->place.left + x) / 2 - parent->place.left;
     for (int dy = -1; dy <= 1; dy++)
         for (int dx = -1; dx <= 1; dx++)
             count_neighbour(event, w, PARENT, stamp_distance(PARENT, (x & 1) - 2 * dx),
-                            stamp_distance(PARENT, (y & 1) - 2 * dy), word[dy * parent->stride + dx],
-                            word_threshold(b, plane));
+                            stamp_distance(PARENT, (y & 1) - 2 * dy),
+                            word[dy * parent->stride + dx], word_threshold(b, plane));
 }
 
 void observe_coefficients(const void *walk, long origin, uint64_t mask) {
@@ -89,8 +92,11 @@ void observe_coefficients(const void *walk, long origin, uint64_t mask) {
         if (rand() % (weight * coefficient_thinning)) continue;
         coefficient_event *event = &coefficient_events[coefficient_count++];
         *event = (coefficient_event){(uint8_t)(2 * w->chroma + (orientation == DIAGONAL)),
-                                     (uint8_t)w->pass, (uint8_t)w->group->level, significant,
-                                     (uint8_t)weight, {{{{0}}}}};
+                                     (uint8_t)w->pass,
+                                     (uint8_t)w->group->level,
+                                     significant,
+                                     (uint8_t)weight,
+                                     {{{{0}}}}};
         count_band(event, w, OWN, w->index, at);
         count_band(event, w, FIRST_SIBLING, sibling_of(w->index, 0), at);
         count_band(event, w, SECOND_SIBLING, sibling_of(w->index, 1), at);

@@ -13,37 +13,42 @@ INLINE void read_colours(const uint8_t *restrict pixels, int channels, int count
     for (int x = 0; x < count; x++) {
         const uint8_t *pixel = pixels + channels * x;
         float r = (float)(pixel[0] - 128), g = (float)(pixel[1] - 128), b = (float)(pixel[2] - 128);
-        float red_and_blue = b + mean_above_second(r - b, 0.5f, TO_NEAREST), green = g - red_and_blue;
-        first[x] = rounder ? red_and_blue + mean_above_second(green, 0.5f, TO_NEAREST)
-                         : m[0][0] * r + m[0][1] * g + m[0][2] * b;
-        second[x] = rounder ? r - b : m[1][0] * r + m[1][1] * g + m[1][2] * b;
-        third[x] = rounder ? green : m[2][0] * r + m[2][1] * g + m[2][2] * b;
+        first[x] =
+            rounder ? g + luma_above_green(r - g, b - g) : m[0][0] * r + m[0][1] * g + m[0][2] * b;
+        second[x] = rounder ? r - g : m[1][0] * r + m[1][1] * g + m[1][2] * b;
+        third[x] = rounder ? b - g : m[2][0] * r + m[2][1] * g + m[2][2] * b;
     }
 }
 
 INLINE void read_pixels(const parameters *p, const analysis_source *source, const uint8_t *pixels,
                         int count, float *rows, int row_length, float rounder) {
     float *second = rows + row_length, *third = second + row_length;
-    if (p->channels == 3) read_colours(pixels, 3, count, source->from_rgb, rows, second, third, rounder);
-    if (p->channels == 4) read_colours(pixels, 4, count, source->from_rgb, rows, second, third, rounder);
+    if (p->channels == 3)
+        read_colours(pixels, 3, count, source->from_rgb, rows, second, third, rounder);
+    if (p->channels == 4)
+        read_colours(pixels, 4, count, source->from_rgb, rows, second, third, rounder);
     for (int channel = p->colours == 3 ? 3 : 0; channel < p->channels; channel++)
         for (int x = 0; x < count; x++)
             rows[channel * row_length + x] =
                 (float)(pixels[p->channels * x + channel] - 128) * (rounder ? 1 : 1 / GREY_SCALE);
 }
 
+/* `step` is 2 along a row, and 1 across two rows. */
 INLINE void join_pairs(const float *restrict firsts, const float *restrict seconds, int step,
                        float share, int count, float *restrict means, float *restrict differences,
                        float rounder) {
     for (int x = 0; x < count; x++) {
         differences[x] = firsts[step * x] - seconds[step * x];
-        means[x] = seconds[step * x] + mean_above_second(differences[x], share, rounder);
+        means[x] =
+            seconds[step * x] + mean_above_second(differences[x], share,
+                                                  step == 2 ? ALONG_ROWS : ALONG_COLUMNS, rounder);
     }
 }
 
 INLINE void subtract_prediction(float *restrict differences, const float *restrict means,
                                 ptrdiff_t step, int count, float rounder) {
-    for (int x = 0; x < count; x++) differences[x] -= predicted_difference(means + x, step, rounder);
+    for (int x = 0; x < count; x++)
+        differences[x] -= predicted_difference(means + x, step, rounder);
 }
 
 /* `samples` starts at the first pair of `held`; `low` and `high` reach around the group's pairs. */
@@ -54,16 +59,18 @@ INLINE void analyse_row(const pyramid *p, const group *g, box held, const float 
     float *means = plane_at(low, held.left, 0), *differences = plane_at(high, held.left, 0);
     join_pairs(samples, samples + 1, 2, 0.5f, count, means, differences, rounder);
     if (count < box_width(held)) means[count] = samples[2 * count];
-    else join_pairs(samples + 2 * last, samples + 2 * last + 1, 2,
-                    first_share(p->level[0].width, g->level, held.right - 1, rounder), 1, means + last,
-                    differences + last, rounder);
-    plane_mirror(low, (box){low.left, 0, g->place.right + PREDICTION_REACH, 1}, level_box(p, g->level));
+    else
+        join_pairs(samples + 2 * last, samples + 2 * last + 1, 2,
+                   first_share(p->level[0].width, g->level, held.right - 1, rounder), 1,
+                   means + last, differences + last, rounder);
+    plane_mirror(low, (box){low.left, 0, g->place.right + PREDICTION_REACH, 1},
+                 level_box(p, g->level));
     subtract_prediction(plane_at(high, g->place.left, 0), plane_at(low, g->place.left, 0), 1,
                         box_width(g->place), rounder);
 }
 
-static uint16_t quantise(const float *restrict values, const float *restrict weights, float per_unit,
-                         int count, uint16_t *restrict words, int largest) {
+static uint16_t quantise(const float *restrict values, const float *restrict weights,
+                         float per_unit, int count, uint16_t *restrict words, int largest) {
     for (int x = 0; x < count; x++) {
         int magnitude = (int)(__builtin_fabsf(values[x]) * weights[x] * per_unit);
         int word = least(magnitude, (1 << MAGNITUDE_BITS) - 1) << MAGNITUDE_SHIFT | (values[x] < 0);
@@ -93,7 +100,8 @@ INLINE void analyse_pair(const image *im, const group *g, const analysis_source 
         for (int channel = 0; channel < channels; channel++) {
             size_t planes = (size_t)channel * (size_t)finer->width * (size_t)finer->height;
             analyse_row(p, g, held,
-                        g->level == 1 ? s->samples + channel * length : source->finer + planes + start,
+                        g->level == 1 ? s->samples + channel * length
+                                      : source->finer + planes + start,
                         s->rows[channel][row][0], s->rows[channel][row][1], rounder);
         }
     }
@@ -114,8 +122,10 @@ INLINE void finish_row(const image *im, const group *g, const analysis_source *s
     for (int x = 0; x < width; x++) s->weights[x] = 1 / s->weights[x];
     for (int channel = 0; channel < im->parameters.channels; channel++) {
         const plane *bands = s->bands[channel];
-        __builtin_memcpy(source->means + ((size_t)channel * (size_t)grid->height + (size_t)y) * (size_t)grid->width + left,
-                         plane_at(bands[0], left, y), (size_t)width * sizeof(float));
+        __builtin_memcpy(
+            source->means +
+                ((size_t)channel * (size_t)grid->height + (size_t)y) * (size_t)grid->width + left,
+            plane_at(bands[0], left, y), (size_t)width * sizeof(float));
         for (int high = 0; high < 2; high++)
             subtract_prediction(plane_at(bands[2 + high], left, y), plane_at(bands[high], left, y),
                                 width, width, rounder);
@@ -123,9 +133,10 @@ INLINE void finish_row(const image *im, const group *g, const analysis_source *s
             int index = channel * ORIENTATIONS + orientation;
             box held = band_box(im, g, orientation);
             if (row < held.bottom)
-                largest[index] = quantise(plane_at(bands[1 + orientation], left, y), s->weights,
-                                          1 / band_unit(&im->parameters, g->level, index), held.right,
-                                          g->bands[index].words + row * g->stride, largest[index]);
+                largest[index] =
+                    quantise(plane_at(bands[1 + orientation], left, y), s->weights,
+                             1 / band_unit(&im->parameters, g->level, index), held.right,
+                             g->bands[index].words + row * g->stride, largest[index]);
         }
     }
 }
@@ -137,7 +148,8 @@ INLINE void analyse_strips(const image *im, const group *g, const analysis_sourc
     for (int top = place.top; top < place.bottom; top += STRIP) {
         int bottom = least(top + STRIP, place.bottom);
         box extent = {place.left, top - PREDICTION_REACH, place.right, bottom + PREDICTION_REACH};
-        for (int i = 0; i < 4 * im->parameters.channels; i++) s->bands[i / 4][i % 4].top = extent.top;
+        for (int i = 0; i < 4 * im->parameters.channels; i++)
+            s->bands[i / 4][i % 4].top = extent.top;
         for (int y = most(extent.top, 0); y < least(extent.bottom, level.bottom); y++)
             analyse_pair(im, g, source, held, y, s, rounder);
         for (int i = 0; i < 2 * im->parameters.channels; i++)
@@ -149,7 +161,8 @@ INLINE void analyse_strips(const image *im, const group *g, const analysis_sourc
 bool analyse(const image *im, const group *g, const analysis_source *source, uint16_t *largest) {
     int channels = im->parameters.channels, wide = box_width(g->place) + 2 * PREDICTION_REACH;
     int height = least(STRIP, box_height(g->place)) + 2 * PREDICTION_REACH;
-    float *memory = allocate_array((size_t)(wide * (channels * (6 + 4 * height) + 1)), sizeof *memory);
+    float *memory =
+        allocate_array((size_t)(wide * (channels * (6 + 4 * height) + 1)), sizeof *memory);
     if (!memory) return false;
     strip s = {.samples = memory, .weights = memory + 2 * channels * wide};
     float *next = s.weights + wide;

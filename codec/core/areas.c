@@ -18,7 +18,8 @@ void pyramid_init(pyramid *p, const bmmv_header *header) {
         grid->width = halved(width, level);
         grid->height = halved(height, level);
         if (!level) break;
-        /* In S1 an area keeps its count of coefficients, so that chunks stay worth their framing. */
+        /* In S1 an area keeps its count of coefficients, so that chunks stay worth their framing.
+         */
         grid->area_width = area_side(width) >> least(level, S2_LEVEL);
         grid->area_height = area_side(height) >> least(level, S2_LEVEL);
         grid->columns = parts_of(grid->width, grid->area_width);
@@ -64,6 +65,7 @@ void bmmv_needed_streams(const bmmv_header *header, uint32_t reduction, const bm
         box areas = areas_under(&p.level[level], needed);
         for (int row = areas.top; row < areas.bottom; row++)
             for (int column = areas.left; column < areas.right; column++)
-                levels[stream_of_group(&p, group_at(&p.level[level], column, row))] = (uint8_t)level;
+                levels[stream_of_group(&p, group_at(&p.level[level], column, row))] =
+                    (uint8_t)level;
     }
 }

@@ -17,7 +17,8 @@ enum { PADDING = 8 };
 #define VECTORISED
 #define EACH_PADDED(x, count) for (ptrdiff_t x = 0; x < (count); x++)
 #else
-#define VECTORISED _Pragma("clang loop vectorize(assume_safety) interleave_count(1) unroll(disable)")
+#define VECTORISED                                                                                 \
+    _Pragma("clang loop vectorize(assume_safety) interleave_count(1) unroll(disable)")
 #define EACH_PADDED(x, count)                                                                      \
     VECTORISED for (ptrdiff_t x = 0, end = ((count) + PADDING - 1) & -PADDING; x < end; x++)
 #endif

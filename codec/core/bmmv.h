@@ -42,7 +42,7 @@ typedef struct {
     bmmv_rect region;                 /* what it was cut for, in full-size pixels */
     uint32_t chunks_start;
     uint32_t ends[BMMV_STAGES];
-    uint32_t finished[BMMV_STAGES]; /* the last is the end of the part */
+    uint32_t finished[BMMV_STAGES];   /* the last is the end of the part */
     uint32_t area_width, area_height; /* in full-size pixels */
     uint32_t stream_count;
     uint32_t parameter_count;

@@ -4,19 +4,19 @@
 
 /* Alpha within this many times the noise of either end is taken to be at that end, so that
    ringing neither clouds what is clear nor thins what is opaque. */
-#define ALPHA_SNAP 2.0f
+#define ALPHA_SNAP 3.0f
 #define MAX_ALPHA_SNAP 48.0f
 
-INLINE uint32_t to_byte(float centred) { return (uint32_t)(int)clamp_float(centred + 128.5f, 0, 255); }
+INLINE uint32_t to_byte(float centred) {
+    return (uint32_t)(int)clamp_float(centred + 128.5f, 0, 255);
+}
 
 static void to_rgb(const parameters *p, float *restrict first, float *restrict second,
                    float *restrict third, int count) {
     if (p->lossless) {
         EACH_PADDED(x, count) {
-            float orange = second[x], green = third[x];
-            float red_and_blue = first[x] - mean_above_second(green, 0.5f, TO_NEAREST);
-            float blue = red_and_blue - mean_above_second(orange, 0.5f, TO_NEAREST);
-            first[x] = blue + orange, second[x] = red_and_blue + green, third[x] = blue;
+            float green = first[x] - luma_above_green(second[x], third[x]);
+            first[x] = green + second[x], second[x] = green, third[x] += green;
         }
         return;
     }
@@ -30,9 +30,9 @@ static void to_rgb(const parameters *p, float *restrict first, float *restrict s
     }
 }
 
-static void snap_alpha(float *restrict alpha, const float *restrict noise, int count) {
+static void snap_alpha(float *restrict alpha, const float *restrict noise, float reach, int count) {
     EACH_PADDED(x, count) {
-        float snap = clamp_float(ALPHA_SNAP * noise[x], 0, MAX_ALPHA_SNAP);
+        float snap = clamp_float(noise[x] * reach, 0, MAX_ALPHA_SNAP);
         float value = alpha[x];
         alpha[x] = value - clamp_float(2 * snap - (value + 128), 0, snap) +
                    clamp_float(2 * snap - (127 - value), 0, snap);
@@ -44,9 +44,13 @@ void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const fl
     float scale = p->lossless ? 1 : GREY_SCALE;
     bool colour = p->colours == 3, has_alpha = p->channels > p->colours;
     if (colour) to_rgb(p, rows[0], rows[1], rows[2], count);
-    else EACH_PADDED(x, count) rows[0][x] *= scale;
-    if (has_alpha) EACH_PADDED(x, count) rows[p->colours][x] *= scale;
-    if (noise) snap_alpha(rows[p->colours], noise, count);
+    else
+        EACH_PADDED(x, count) rows[0][x] *= scale;
+    if (has_alpha)
+        EACH_PADDED(x, count) rows[p->colours][x] *= scale;
+    if (noise)
+        snap_alpha(rows[p->colours], noise, ALPHA_SNAP * quarter_octaves(-p->gains[p->colours][0]),
+                   count);
 
     const float *red = rows[0], *green = rows[colour], *blue = rows[2 * colour];
     const float *alpha = rows[p->channels - 1];

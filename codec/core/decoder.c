@@ -76,10 +76,12 @@ static bool spans_inside(uint32_t start, uint32_t length, uint32_t full_side, ui
 }
 
 bmmv_status bmmv_decoder_render(bmmv_decoder *d, uint32_t reduction, uint32_t x, uint32_t y,
-                                uint32_t width, uint32_t height, uint32_t channels, uint8_t *pixels) {
+                                uint32_t width, uint32_t height, uint32_t channels,
+                                uint8_t *pixels) {
     if (d->image_status) return d->image_status;
     const bmmv_header *header = &d->reader.header;
-    if (reduction > MAX_REDUCTION || (channels != 4 && (ONLY_RGBA || channels != header->channels)) ||
+    if (reduction > MAX_REDUCTION ||
+        (channels != 4 && (ONLY_RGBA || channels != header->channels)) ||
         !spans_inside(x, width, header->width, reduction) ||
         !spans_inside(y, height, header->height, reduction))
         return BMMV_BAD_ARGUMENT;

@@ -18,6 +18,7 @@ bmmv_status BMMV_NATIVE(bmmv_decoder_advance)(bmmv_decoder *decoder, uint32_t in
 
 /* Draws without decoding, so that threads can draw strips side by side. */
 bmmv_status BMMV_NATIVE(bmmv_decoder_draw)(const bmmv_decoder *decoder, uint32_t reduction,
-                                           const bmmv_rect *rect, uint32_t channels, uint8_t *pixels);
+                                           const bmmv_rect *rect, uint32_t channels,
+                                           uint8_t *pixels);
 
 #endif

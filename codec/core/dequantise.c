@@ -10,9 +10,9 @@ enum { ROWS_AHEAD = 6 };
 #define EACH_GROUP(g, im, level, held)                                                             \
     for (box areas = areas_under(&(im)->pyramid.level[level], held); areas.top < areas.bottom;     \
          areas.top++)                                                                              \
-        for (const group *g = (im)->groups +                                                       \
-                              group_at(&(im)->pyramid.level[level], areas.left, areas.top),        \
-                         *row_end = g + box_width(areas);                                          \
+        for (const group *                                                                         \
+                 g = (im)->groups + group_at(&(im)->pyramid.level[level], areas.left, areas.top),  \
+                *row_end = g + box_width(areas);                                                   \
              g < row_end; g++)
 
 void fill_scales(const image *im, int level, box held, plane scales) {
@@ -45,7 +45,8 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
                 __builtin_memset(out, 0, (size_t)box_width(part) * sizeof *out);
                 continue;
             }
-            const uint16_t *words = b->words + (y - g->place.top) * g->stride + part.left - g->place.left;
+            const uint16_t *words =
+                b->words + (y - g->place.top) * g->stride + part.left - g->place.left;
             /* Rows are too short and far apart for the processor to foresee. */
             for (int x = 0; x < box_width(part) + 32 && y + ROWS_AHEAD < part.bottom; x += 32)
                 __builtin_prefetch(words + ROWS_AHEAD * g->stride + x);

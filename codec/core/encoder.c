@@ -15,7 +15,8 @@ bmmv_encoder *bmmv_encoder_new(const bmmv_header *header, const int8_t *map) {
     if (!e) return NULL;
     image *im = &e->image;
     if (image_init(im, header) ||
-        !(e->largest_words = allocate_array((size_t)im->pyramid.group_count, sizeof *e->largest_words)) ||
+        !(e->largest_words =
+              allocate_array((size_t)im->pyramid.group_count, sizeof *e->largest_words)) ||
         !(e->outputs = allocate_array((size_t)im->pyramid.stream_count, sizeof *e->outputs))) {
         bmmv_encoder_free(e);
         return NULL;
@@ -38,8 +39,8 @@ bool bmmv_encoder_outline(const bmmv_encoder *e, int32_t index, group_outline *o
     const image *im = &e->image;
     if (index >= im->pyramid.group_count) return false;
     const group *g = &im->groups[index];
-    *outline = (group_outline){g->level, (int32_t)(g->stream - im->streams),
-                               parent_stream(im, g->stream)};
+    *outline =
+        (group_outline){g->level, (int32_t)(g->stream - im->streams), parent_stream(im, g->stream)};
     return true;
 }
 

@@ -19,14 +19,15 @@ bmmv_encoder *BMMV_NATIVE(bmmv_encoder_new)(const bmmv_header *header, const int
 void BMMV_NATIVE(bmmv_encoder_free)(bmmv_encoder *encoder);
 
 /* Describes a group, coarsest first. False after the last. */
-bool BMMV_NATIVE(bmmv_encoder_outline)(const bmmv_encoder *encoder, int32_t index, group_outline *outline);
+bool BMMV_NATIVE(bmmv_encoder_outline)(const bmmv_encoder *encoder, int32_t index,
+                                       group_outline *outline);
 
 bmmv_status BMMV_NATIVE(bmmv_encoder_analyse)(bmmv_encoder *encoder, int32_t index,
                                               const analysis_source *source, plane_survey *survey);
 
 /* Codes a stream through `last_step`, which its parent must have passed. `ends` gets the bytes that
-   a decoder needs for each step, and `woke` the first step with a coefficient, or -1. With `release`
-   the working memory is freed, and a later call starts the stream again. */
+   a decoder needs for each step, and `woke` the first step with a coefficient, or -1. With
+   `release` the working memory is freed, and a later call starts the stream again. */
 bmmv_status BMMV_NATIVE(bmmv_encoder_code)(bmmv_encoder *encoder, int32_t index, int32_t last_step,
                                            bool release, uint32_t ends[MAX_STEPS], int32_t *woke);
 

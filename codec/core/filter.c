@@ -12,8 +12,9 @@ enum { NEIGHBOURS = 12, MIXTURES = 8, CHROMA_NEIGHBOURS = 8, FILTER_LEVELS = 4 }
 /* Steps from a sample to its neighbours, mirrored so that +1 on each axis is its own pair's mate.
    Rows come mirrored by the sign of `down`. */
 INLINE void steps_around(const float *row, ptrdiff_t x, ptrdiff_t down, int count, floats *steps) {
-    static const int8_t places[NEIGHBOURS][2] = {{1, 0},  {-1, 0},  {0, 1}, {0, -1}, {1, 1}, {-1, 1},
-                                                 {1, -1}, {-1, -1}, {2, 0}, {-2, 0}, {0, 2}, {0, -2}};
+    static const int8_t places[NEIGHBOURS][2] = {{1, 0}, {-1, 0}, {0, 1},  {0, -1},
+                                                 {1, 1}, {-1, 1}, {1, -1}, {-1, -1},
+                                                 {2, 0}, {-2, 0}, {0, 2},  {0, -2}};
     UNROLLED for (int i = 0; i < count; i++) {
         const float *at = row + x + places[i][1] * down;
         steps[i] = by_parity(x, floats_load(at + places[i][0]), floats_load(at - places[i][0])) -
@@ -25,7 +26,8 @@ INLINE void steps_around(const float *row, ptrdiff_t x, ptrdiff_t down, int coun
 static void filter_luma_row(const float *drawn, ptrdiff_t down, const float *noise, float scale,
                             const floats *weights, int count, float *out) {
     for (ptrdiff_t x = 0; x < count; x += WIDTH) {
-        floats steps[NEIGHBOURS], limit = floats_load(noise + x) * scale, sum = floats_load(drawn + x);
+        floats steps[NEIGHBOURS], limit = floats_load(noise + x) * scale,
+                                  sum = floats_load(drawn + x);
         steps_around(drawn, x, down, NEIGHBOURS, steps);
         for (int m = 0; m < MIXTURES; m++) {
             const floats *w = weights + m * (NEIGHBOURS + 1);
@@ -42,11 +44,13 @@ static void filter_chroma_row(const float *drawn, const float *luma, const float
                               const floats *w, int count, float *out) {
     for (ptrdiff_t x = 0; x < count; x += WIDTH) {
         floats steps[CHROMA_NEIGHBOURS], guides[CHROMA_NEIGHBOURS];
-        floats limit = floats_load(noise + x) * scale, luma_limit = floats_load(noise + x) * luma_scale;
+        floats limit = floats_load(noise + x) * scale,
+               luma_limit = floats_load(noise + x) * luma_scale;
         steps_around(drawn, x, down, CHROMA_NEIGHBOURS, steps);
         steps_around(luma, x, down, CHROMA_NEIGHBOURS, guides);
         floats sum = floats_load(drawn + x), linear = 0, covariance = 0;
-        floats detail = w[3 * CHROMA_NEIGHBOURS] * (floats_load(better_luma + x) - floats_load(luma + x));
+        floats detail =
+            w[3 * CHROMA_NEIGHBOURS] * (floats_load(better_luma + x) - floats_load(luma + x));
         floats variance = 8 * luma_limit * luma_limit + 0x1p-16f;
         for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
             linear += w[3 * i] * steps[i];
@@ -60,8 +64,8 @@ static void filter_chroma_row(const float *drawn, const float *luma, const float
 }
 
 /* Takes its mean out of each block's correction: the coarser picture already has that right. */
-static void keep_means(const float *restrict drawn, ptrdiff_t stride, int pairs, float *restrict upper,
-                       float *restrict lower) {
+static void keep_means(const float *restrict drawn, ptrdiff_t stride, int pairs,
+                       float *restrict upper, float *restrict lower) {
     EACH_PADDED(pair, pairs) {
         ptrdiff_t x = 2 * pair;
         float before = (drawn[x] + drawn[x + stride]) + (drawn[x + 1] + drawn[x + 1 + stride]);
@@ -75,7 +79,8 @@ void filter_level(const parameters *p, int level, box pairs, const plane drawn[]
     int set = least(level, FILTER_LEVELS) - 1, left = 2 * pairs.left, count = 2 * box_width(pairs);
     floats luma[MIXTURES * (NEIGHBOURS + 1)], chroma[3 * CHROMA_NEIGHBOURS + 1];
     for (int i = 0; i < COUNT(luma); i++)
-        luma[i] = trained_luma_filters[set][i] / (i % (NEIGHBOURS + 1) < NEIGHBOURS ? 64.0f : 256.0f);
+        luma[i] =
+            trained_luma_filters[set][i] / (i % (NEIGHBOURS + 1) < NEIGHBOURS ? 64.0f : 256.0f);
     for (int i = 0; i < COUNT(chroma); i++) chroma[i] = trained_chroma_filters[set][i] / 256.0f;
     float luma_scale = quarter_octaves(-band_gain(p, level, 0));
     for (int top = 2 * pairs.top; top < 2 * pairs.bottom; top += 2) {
@@ -88,12 +93,14 @@ void filter_level(const parameters *p, int level, box pairs, const plane drawn[]
                 float *out = plane_at(filtered[channel], left, y);
                 ptrdiff_t down = y & 1 ? -stride : stride;
                 if (is_chroma(p, channel))
-                    filter_chroma_row(from, plane_at(drawn[0], left, y), plane_at(filtered[0], left, y),
-                                      down, noise_row, scale, luma_scale, chroma, count, out);
+                    filter_chroma_row(from, plane_at(drawn[0], left, y),
+                                      plane_at(filtered[0], left, y), down, noise_row, scale,
+                                      luma_scale, chroma, count, out);
                 else filter_luma_row(from, down, noise_row, scale, luma, count, out);
             }
             keep_means(plane_at(drawn[channel], left, top), stride, box_width(pairs),
-                       plane_at(filtered[channel], left, top), plane_at(filtered[channel], left, top + 1));
+                       plane_at(filtered[channel], left, top),
+                       plane_at(filtered[channel], left, top + 1));
         }
     }
 }

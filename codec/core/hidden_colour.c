@@ -15,7 +15,8 @@ typedef struct {
 } grid;
 
 static sample *sample_at(grid g, int x, int y) {
-    return g.samples + (size_t)clamp(y, 0, g.height - 1) * (size_t)g.width + clamp(x, 0, g.width - 1);
+    return g.samples + (size_t)clamp(y, 0, g.height - 1) * (size_t)g.width +
+           clamp(x, 0, g.width - 1);
 }
 
 static void gather(grid coarse, int x, int y, sample part) {
@@ -26,8 +27,11 @@ static void gather(grid coarse, int x, int y, sample part) {
 
 static float enlarged(grid coarse, int x, int y, int i) {
     int beside = x / 2 + (x & 1 ? 1 : -1), below = y / 2 + (y & 1 ? 1 : -1);
-    return (9 * sample_at(coarse, x / 2, y / 2)->colour[i] + 3 * sample_at(coarse, beside, y / 2)->colour[i] +
-            3 * sample_at(coarse, x / 2, below)->colour[i] + sample_at(coarse, beside, below)->colour[i]) / 16;
+    return (9 * sample_at(coarse, x / 2, y / 2)->colour[i] +
+            3 * sample_at(coarse, beside, y / 2)->colour[i] +
+            3 * sample_at(coarse, x / 2, below)->colour[i] +
+            sample_at(coarse, beside, below)->colour[i]) /
+           16;
 }
 
 static grid half_of(int width, int height) {
@@ -51,8 +55,9 @@ static bool resolve(grid fine) {
         for (int x = 0; x < fine.width; x++) {
             sample *s = sample_at(fine, x, y);
             for (int i = 0; i < 3; i++)
-                s->colour[i] = s->cover >= 1 ? s->colour[i] / s->cover
-                                             : s->colour[i] + (1 - s->cover) * enlarged(coarse, x, y, i);
+                s->colour[i] = s->cover >= 1
+                                   ? s->colour[i] / s->cover
+                                   : s->colour[i] + (1 - s->cover) * enlarged(coarse, x, y, i);
         }
     }
     bmmv_release(coarse.samples);
@@ -80,7 +85,8 @@ bmmv_status BMMV_NATIVE(bmmv_fill_hidden_colour)(uint8_t *pixels, int32_t width,
             if (pixel[colours] >= faint) continue;
             float own = (float)pixel[colours] / (float)faint;
             for (int i = 0; i < colours; i++)
-                pixel[i] = (uint8_t)(own * (float)pixel[i] + (1 - own) * enlarged(coarse, x, y, i) + 0.5f);
+                pixel[i] =
+                    (uint8_t)(own * (float)pixel[i] + (1 - own) * enlarged(coarse, x, y, i) + 0.5f);
         }
     }
     bmmv_release(coarse.samples);

@@ -71,10 +71,10 @@ INLINE uint64_t lane_bits(signed_lanes first, signed_lanes second) {
 
 INLINE uint64_t tile_at_least(const uint16_t *tile, ptrdiff_t stride, uint16_t threshold) {
     uint64_t mask = 0;
-    UNROLLED for (int y = 0; y < 8; y += 2)
-        mask |= lane_bits((signed_lanes)(lanes_load(tile + y * stride) >= threshold),
-                          (signed_lanes)(lanes_load(tile + (y + 1) * stride) >= threshold))
-                << 8 * y;
+    UNROLLED for (int y = 0; y < 8; y += 2) mask |=
+        lane_bits((signed_lanes)(lanes_load(tile + y * stride) >= threshold),
+                  (signed_lanes)(lanes_load(tile + (y + 1) * stride) >= threshold))
+        << 8 * y;
     return mask;
 }
 
@@ -84,8 +84,8 @@ INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask
     UNROLLED for (int y = 0; y < 8; y += 2) {
         lanes pair = lanes_filled((int)(mask >> 8 * y & 0xFFFF));
         total += (lanes_load(tile + y * stride) + each) & (lanes)((pair & bits) == bits);
-        total += (lanes_load(tile + (y + 1) * stride) + each) &
-                 (lanes)((pair & bits << 8) == bits << 8);
+        total +=
+            (lanes_load(tile + (y + 1) * stride) + each) & (lanes)((pair & bits << 8) == bits << 8);
     }
     return (uint16_t)lanes_total(total);
 }

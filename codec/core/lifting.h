@@ -10,13 +10,24 @@ INLINE float rounder_for(bool lossless) { return lossless ? TO_NEAREST : 0; }
 
 /* `mean` points at the pair's own mean, among others `step` apart. */
 INLINE float predicted_difference(const float *mean, ptrdiff_t step, float rounder) {
-    float guess = 0.34375f * (mean[-step] - mean[step]) - 0.046875f * (mean[-2 * step] - mean[2 * step]);
+    float guess =
+        0.34375f * (mean[-step] - mean[step]) - 0.046875f * (mean[-2 * step] - mean[2 * step]);
     return guess + rounder - rounder;
 }
 
+/* Lossless means round halves down along rows and up along columns. One fixed direction adds half
+   the noise that ties to even would, and the two cancel in the block's mean. */
+#define ALONG_ROWS -0.25f
+#define ALONG_COLUMNS 0.25f
+
 /* How far a pair's mean lies above its second sample. `share` is the first sample's part of it. */
-INLINE float mean_above_second(float difference, float share, float rounder) {
-    return difference * share + rounder - rounder;
+INLINE float mean_above_second(float difference, float share, float lean, float rounder) {
+    return difference * share + (rounder ? lean : 0) + rounder - rounder;
+}
+
+/* The lossless colour transform: luma less green, from red less green and blue less green. */
+INLINE float luma_above_green(float red, float blue) {
+    return (red + blue) * 0.25f - 0.125f + TO_NEAREST - TO_NEAREST;
 }
 
 /* A half, except where the second sample is a block that the picture's edge cuts short.

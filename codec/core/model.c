@@ -29,10 +29,10 @@ void stamps_init(stamp_table *table) {
 void model_init(model *m, const parameters *p, int level) {
     const int8_t *logits = trained_logits[clamp(level - 1, 0, COUNT(trained_logits) - 1)];
     context *all = (context *)&m->contexts;
-    for (int i = 0; i < CONTEXT_COUNT; i++)
-        all[i] = (context)chance_of(logits[i] * 32);
+    for (int i = 0; i < CONTEXT_COUNT; i++) all[i] = (context)chance_of(logits[i] * 32);
     for (int band = 0; band < p->channels * ORIENTATIONS; band++)
         for (int i = 0; i < SIGN_CLUES; i++)
             m->signs[band][i] =
-                (int16_t)(trained_signs[is_chroma(p, band / ORIENTATIONS)][band % ORIENTATIONS][i] * 32);
+                (int16_t)(trained_signs[is_chroma(p, band / ORIENTATIONS)][band % ORIENTATIONS][i] *
+                          32);
 }

@@ -2,7 +2,13 @@
 
 #include "header.h"
 
-enum { LOSSLESS_FLAG = 1, ROI_FLAG = 2, STANDARD_FLAG = 16, BLOCK_SHIFT_AT = 2, LEAST_BLOCK_SHIFT = 4 };
+enum {
+    LOSSLESS_FLAG = 1,
+    ROI_FLAG = 2,
+    STANDARD_FLAG = 16,
+    BLOCK_SHIFT_AT = 2,
+    LEAST_BLOCK_SHIFT = 4
+};
 
 const uint8_t *bmmv_standard_weights(void) {
     static const struct {

@@ -14,7 +14,7 @@ enum { GAIN_LEVELS = 6, GAIN_COUNT = GAIN_LEVELS + 2, ROI_PLANES = 3 };
 typedef struct {
     int channels, colours; /* alpha follows the one or three colours */
     bool lossless, has_roi;
-    int block_shift; /* weight blocks have sides of 2 to this power; 0 without a weight map */
+    int block_shift;  /* weight blocks have sides of 2 to this power; 0 without a weight map */
     int filter_plane; /* the filter fades out as the file gets through this plane */
     float means[MAX_CHANNELS];
     int gains[MAX_CHANNELS][GAIN_COUNT]; /* in quarter octaves */

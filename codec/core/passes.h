@@ -17,7 +17,8 @@ INLINE void take_new_coefficient(coder *c, bool encoding, const band_walk *w, pt
                                                  {[STAMP_CENTRE] = 7 << STRENGTH_SHIFT}};
     add_stamp(score, w->stride, w->own_stamps[0], stamp_side(OWN, 0));
     lanes_add_to(score - STAMP_CENTRE, strengths[negative]);
-    for (int i = 0; i < w->band->link_count; i++) stamp_link(&w->band->links[i], score, w->stride, 0);
+    for (int i = 0; i < w->band->link_count; i++)
+        stamp_link(&w->band->links[i], score, w->stride, 0);
 }
 
 /* Out of line, and with the coder passed by value, so that the callers' loops stay in registers. */
@@ -26,14 +27,14 @@ typedef struct {
     uint32_t range;
 } interval;
 
-APART interval new_coefficient(interval before, bool encoding,
-                                                          const band_walk *w, ptrdiff_t at) {
+APART interval new_coefficient(interval before, bool encoding, const band_walk *w, ptrdiff_t at) {
     coder c = {.range = before.range, .value = before.value};
     take_new_coefficient(&c, encoding, w, at);
     return (interval){c.value, c.range};
 }
 
-INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, tile_place t, int bit) {
+INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, tile_place t,
+                                 int bit) {
     interval after = new_coefficient((interval){c->value, c->range}, encoding, w,
                                      t.at + offset_in_tile(bit, w->stride));
     c->value = after.value;
@@ -118,7 +119,8 @@ INLINE bool code_zerotree(coder *c, bool encoding, const band_walk *w, tile_plac
         uint32_t total = tile_total(w->scores + t.at, w->stride, rest, TREE_BIAS);
         int crowd = at->tile_begun ? CROWDS : crowd_around(t.occupied, w->group->tile_columns + 2);
         int size = clamp(log_class(total, 1) - 8, 0, TREE_CLASSES - 1);
-        if (!code_bit(c, encoding, &w->contexts->tree[w->chroma][crowd][size], significant & rest)) {
+        if (!code_bit(c, encoding, &w->contexts->tree[w->chroma][crowd][size],
+                      significant & rest)) {
             OBSERVE(coefficients, w, t, rest);
             return true;
         }

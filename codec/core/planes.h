@@ -5,7 +5,8 @@
 #include "passes.h"
 #include "weight_map.h"
 
-INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor *resumed, int pass) {
+INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor *resumed,
+                       int pass) {
     /* Local copies stay in registers. */
     coder c = *shared;
     cursor at = *resumed;
@@ -34,8 +35,9 @@ INLINE bool code_waking(coder *c, bool encoding, const image *im, group *g, curs
     int plane = plane_of(at->step), index = at->band;
     if (!coder_ready(c, encoding)) return false;
     int parent_woke = g->parent ? g->parent->bands[index].woke : ASLEEP;
-    context *x = &g->stream->model->contexts.waking[is_chroma(&im->parameters, index / ORIENTATIONS)]
-                                                   [clamp(parent_woke - plane + 1, 0, 2)];
+    context *x =
+        &g->stream->model->contexts.waking[is_chroma(&im->parameters, index / ORIENTATIONS)]
+                                          [clamp(parent_woke - plane + 1, 0, 2)];
     bool wakes = encoding && largest_words[index] >= word_threshold(&g->bands[index], plane);
     if (!code_bit(c, encoding, x, wakes)) return true;
     wake_band(im, g, index, plane);
@@ -75,7 +77,8 @@ INLINE bool code_step(coder *c, bool encoding, const image *im, stream *s,
         return false;
     for (; at->group < s->group_count; at->group++) {
         group *g = &s->groups[at->group];
-        if (pass_of(at->step) == LIKELY_PASS && !at->group_begun) age_group(im, g, plane_of(at->step));
+        if (pass_of(at->step) == LIKELY_PASS && !at->group_begun)
+            age_group(im, g, plane_of(at->step));
         at->group_begun = true;
         for (; at->band < im->band_count; at->band++) {
             if (!code_band(c, encoding, im, g, at, encoding ? largest_words[g - im->groups] : NULL))

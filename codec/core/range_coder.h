@@ -58,10 +58,10 @@ INLINE bool code_bit(coder *c, bool encoding, context *x, bool bit) {
 
 /* The logistic function, from a logit in 256ths, within 7.5 of zero, to a chance. */
 INLINE uint32_t chance_of(int logit) {
-    static const uint16_t halves[32] = {
-        36,    60,    98,    162,   267,   439,   720,   1179,  1921,  3108,  4971,
-        7812,  11955, 17625, 24743, 32768, 40793, 47911, 53581, 57724, 60565, 62428,
-        63615, 64357, 64816, 65097, 65269, 65374, 65438, 65476, 65500, 65500};
+    static const uint16_t halves[32] = {36,    60,    98,    162,   267,   439,   720,   1179,
+                                        1921,  3108,  4971,  7812,  11955, 17625, 24743, 32768,
+                                        40793, 47911, 53581, 57724, 60565, 62428, 63615, 64357,
+                                        64816, 65097, 65269, 65374, 65438, 65476, 65500, 65500};
     int at = logit + 15 * 128, low = halves[at >> 7];
     return (uint32_t)(low + ((halves[(at >> 7) + 1] - low) * (at & 127) >> 7));
 }

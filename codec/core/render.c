@@ -34,7 +34,8 @@ INLINE box box_doubled(box b) { return (box){2 * b.left, 2 * b.top, 2 * b.right,
 
 /* Replaces `picture` with the next finer one over `wanted`. Returns the noise for alpha, with a row
    for each two, if it is asked for and not 0. */
-static plane draw_level(const image *im, int level, box wanted, plane picture[], scratch *s, bool for_alpha) {
+static plane draw_level(const image *im, int level, box wanted, plane picture[], scratch *s,
+                        bool for_alpha) {
     const parameters *p = &im->parameters;
     box blocks = box_halved(wanted, 1), held = support_of(&im->pyramid, level, wanted);
     box pairs = box_overlap(box_grown(blocks, FILTER_REACH / 2), level_box(&im->pyramid, level));
@@ -46,8 +47,8 @@ static plane draw_level(const image *im, int level, box wanted, plane picture[],
     for (int channel = 0; channel < p->channels; channel++) {
         float *coarser = picture[channel].samples;
         drawn[channel] = plane_over(s->spare[channel], extent);
-        synthesise(im, level, channel, filtered ? pairs : blocks, picture[channel], scales, &s->synthesis,
-                   drawn[channel]);
+        synthesise(im, level, channel, filtered ? pairs : blocks, picture[channel], scales,
+                   &s->synthesis, drawn[channel]);
         if (filtered) {
             plane_mirror(drawn[channel], box_grown(box_doubled(blocks), FILTER_REACH),
                          level_box(&im->pyramid, level - 1));
@@ -61,7 +62,8 @@ static plane draw_level(const image *im, int level, box wanted, plane picture[],
         OBSERVE(level, p, level, &wanted, drawn, &noise);
         filter_level(p, level, blocks, drawn, noise, picture);
     }
-    if (!for_alpha || !fill_noise(im, level, blocks, scales, FOR_ALPHA, noise)) noise.samples = NULL;
+    if (!for_alpha || !fill_noise(im, level, blocks, scales, FOR_ALPHA, noise))
+        noise.samples = NULL;
     return noise;
 }
 
@@ -83,13 +85,15 @@ static void draw_patch(const image *im, int reduction, box patch, scratch *s, in
     for (int level = levels; level > reduction; level--)
         noise = draw_level(im, level, wanted[level - 1], picture, s,
                            level == reduction + 1 && p->channels > p->colours);
-    for (int channel = 0; channel < p->channels; channel++) s->picture[channel] = picture[channel].samples;
+    for (int channel = 0; channel < p->channels; channel++)
+        s->picture[channel] = picture[channel].samples;
 
     for (int y = patch.top; y < patch.bottom; y++, pixels += row_bytes) {
         float *rows[MAX_CHANNELS];
         for (int channel = 0; channel < p->channels; channel++)
             rows[channel] = plane_at(picture[channel], patch.left, y);
-        write_pixels(p, rows, noise.samples ? plane_at(noise, patch.left, y / 2) : NULL, box_width(patch), channels, pixels);
+        write_pixels(p, rows, noise.samples ? plane_at(noise, patch.left, y / 2) : NULL,
+                     box_width(patch), channels, pixels);
     }
 }
 
@@ -102,7 +106,8 @@ bool render(const image *im, int reduction, box rect, int channels, uint8_t *pix
     for (int y = rect.top; y < rect.bottom; y += PATCH_HEIGHT)
         for (int x = rect.left; x < rect.right; x += PATCH_WIDTH)
             draw_patch(im, least(reduction, im->pyramid.levels),
-                       box_overlap((box){x, y, x + PATCH_WIDTH, y + PATCH_HEIGHT}, rect), &s, channels,
+                       box_overlap((box){x, y, x + PATCH_WIDTH, y + PATCH_HEIGHT}, rect), &s,
+                       channels,
                        pixels + (size_t)(y - rect.top) * row_bytes + (x - rect.left) * channels,
                        row_bytes);
     bmmv_release(memory);

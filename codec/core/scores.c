@@ -36,7 +36,8 @@ void age_group(const image *im, group *g, int plane) {
             const uint8_t *occupied = b->occupied + (row + 1) * (g->tile_columns + 2) + 1;
             for (int column = 0; column < g->tile_columns; column++, tile++) {
                 tile->pending = tile->live;
-                if (occupied[column]) age_tile(b, own, (row * g->stride + column) * TILE, g->stride, plane);
+                if (occupied[column])
+                    age_tile(b, own, (row * g->stride + column) * TILE, g->stride, plane);
             }
         }
     }
@@ -58,7 +59,8 @@ void stamp_from_parent(const image *im, group *g, int index, int plane) {
             if (mask && !waking) mask &= ~significant_in(source, at, parent->stride, plane + AGES);
             for (; mask; mask &= mask - 1) {
                 int bit = __builtin_ctzll(mask);
-                int age = age_of(source, source->words[at + offset_in_tile(bit, parent->stride)], plane);
+                int age =
+                    age_of(source, source->words[at + offset_in_tile(bit, parent->stride)], plane);
                 uint16_t *score = target->scores + y * stride + x + 2 * offset_in_tile(bit, stride);
                 age = least(age, AGES - 1);
                 do add_stamp(score, stride, stamps[age], stamp_side(PARENT, age));
@@ -81,7 +83,8 @@ static void link_bands(const image *im, group *g, int from, int to, int relation
                             ~source->tiles[row * g->tile_columns + column].live;
             for (; mask; mask &= mask - 1) {
                 ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), g->stride);
-                for (int age = least(age_of(source, source->words[index], plane), AGES - 1); age >= 0; age--)
+                for (int age = least(age_of(source, source->words[index], plane), AGES - 1);
+                     age >= 0; age--)
                     stamp_link(&link, source->scores + index, g->stride, age);
             }
         }

@@ -12,7 +12,9 @@ INLINE int word_threshold(const band *b, int plane) {
     return 1 << (clamp(plane - b->floor, 0, MAGNITUDE_BITS) + MAGNITUDE_SHIFT);
 }
 
-INLINE ptrdiff_t offset_in_tile(ptrdiff_t bit, ptrdiff_t stride) { return (bit >> 3) * stride + (bit & 7); }
+INLINE ptrdiff_t offset_in_tile(ptrdiff_t bit, ptrdiff_t stride) {
+    return (bit >> 3) * stride + (bit & 7);
+}
 
 INLINE int sibling_of(int index, int which) {
     static const int8_t siblings[ORIENTATIONS][2] = {{1, 2}, {-1, 1}, {-2, -1}};
@@ -32,7 +34,8 @@ INLINE void add_stamp(uint16_t *score, ptrdiff_t stride, const stamp added, int 
 }
 
 INLINE void stamp_link(const score_link *link, uint16_t *score, ptrdiff_t stride, int age) {
-    if (stamp_side(link->relation, age) == 1) add_stamp(score + link->offset, stride, link->stamps[age], 1);
+    if (stamp_side(link->relation, age) == 1)
+        add_stamp(score + link->offset, stride, link->stamps[age], 1);
     else add_stamp(score + link->offset, stride, link->stamps[age], 3);
 }
 

@@ -4,7 +4,8 @@
 
 #include "band_walk.h"
 
-/* The weighted sum is a logit in 4096ths. A wrong guess moves a weight by SIGN_RATE times its clue. */
+/* The weighted sum is a logit in 4096ths. A wrong guess moves a weight by SIGN_RATE times its clue.
+ */
 enum { SIGN_LOGIT_SHIFT = 4, MAX_SIGN_LOGIT = 1000, SIGN_RATE = 32 };
 
 INLINE int strength_at(const uint16_t *score, ptrdiff_t offset) {
@@ -21,7 +22,8 @@ INLINE int agreement(const uint16_t *score, ptrdiff_t related, ptrdiff_t stride)
     return clamp(sum, -3, 3) * clamp(strength_at(other, 0), -1, 1);
 }
 
-INLINE void sign_clues(const band_walk *w, const uint16_t *score, int count, int clues[SIGN_CLUES]) {
+INLINE void sign_clues(const band_walk *w, const uint16_t *score, int count,
+                       int clues[SIGN_CLUES]) {
     ptrdiff_t stride = w->stride;
     UNROLLED for (int i = 0; i < 2; i++) {
         clues[i] = strength_at(score, i + 1) + strength_at(score, -i - 1);

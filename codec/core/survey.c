@@ -3,7 +3,7 @@
 enum { CELL = 8, MAX_GROUP_WIDTH = 512, SAMPLED_ROWS = 24 };
 
 static float channel_energy(const parameters *p, int channel) {
-    static const float lossless_energies[3] = {3.0f, 0.5f, 0.75f};
+    static const float lossless_energies[3] = {3.0f, 0.6875f, 0.6875f};
     if (p->colours == 1 || channel == p->colours) return p->lossless ? 1 : GREY_SCALE * GREY_SCALE;
     if (p->lossless) return lossless_energies[channel];
     float energy = 0;
@@ -20,7 +20,8 @@ void survey_group(const image *im, const group *g, plane_survey *survey) {
     for (int index = 0; index < im->band_count; index++) {
         const band *b = &g->bands[index];
         float scales[MAX_GROUP_WIDTH];
-        float counts[MAGNITUDE_BITS] = {0}, energies[MAGNITUDE_BITS] = {0}, noises[MAGNITUDE_BITS] = {0};
+        float counts[MAGNITUDE_BITS] = {0}, energies[MAGNITUDE_BITS] = {0},
+              noises[MAGNITUDE_BITS] = {0};
         for (int y = spacing / 2; y < height; y += spacing) {
             weight_row(im, g->level, g->place.top + y, g->place.left, g->place.right, scales);
             for (int x = 0; x < width; x++) {
@@ -45,7 +46,8 @@ void survey_group(const image *im, const group *g, plane_survey *survey) {
 
 enum { RUN = 256 };
 
-INLINE void read_luma(const uint8_t *restrict pixels, int channels, int count, float *restrict luma) {
+INLINE void read_luma(const uint8_t *restrict pixels, int channels, int count,
+                      float *restrict luma) {
     for (int x = 0; x < count; x++) {
         const uint8_t *pixel = pixels + channels * x;
         luma[x] = (float)(channels < 3 ? 8 * pixel[0] : 2 * pixel[0] + 5 * pixel[1] + pixel[2]) / 8;
@@ -53,8 +55,8 @@ INLINE void read_luma(const uint8_t *restrict pixels, int channels, int count, f
 }
 
 /* One row of cells, at most RUN pixels wide. The last row and column repeat to fill a cell. */
-static void measure_run(const uint8_t *pixels, size_t row_bytes, int width, int height, int channels,
-                        float (*cells)[2]) {
+static void measure_run(const uint8_t *pixels, size_t row_bytes, int width, int height,
+                        int channels, float (*cells)[2]) {
     float luma[RUN], sums[RUN] = {0}, squares[RUN] = {0};
     int count = least(width, RUN), padded = halved(count, 3) * CELL;
     for (int y = 0; y < CELL; y++) {

@@ -19,6 +19,7 @@ void survey_group(const image *im, const group *g, plane_survey *survey);
 
 /* For each cell of 8 x 8 pixels in the given rows: the mean of the luma and its variance. */
 void BMMV_NATIVE(bmmv_measure_cells)(const uint8_t *pixels, uint32_t width, uint32_t height,
-                                     uint32_t channels, uint32_t first_row, uint32_t end_row, float (*cells)[2]);
+                                     uint32_t channels, uint32_t first_row, uint32_t end_row,
+                                     float (*cells)[2]);
 
 #endif

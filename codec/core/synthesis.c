@@ -1,21 +1,21 @@
 #include "synthesis.h"
 
 APART void split_column_pairs(const float *restrict means, ptrdiff_t stride,
-                               const float *restrict details, float share, int count,
-                               float *restrict upper, float *restrict lower, float rounder) {
+                              const float *restrict details, float share, int count,
+                              float *restrict upper, float *restrict lower, float rounder) {
     EACH_PADDED(x, count) {
         float difference = details[x] + predicted_difference(means + x, stride, rounder);
-        float second = means[x] - mean_above_second(difference, share, rounder);
+        float second = means[x] - mean_above_second(difference, share, ALONG_COLUMNS, rounder);
         upper[x] = second + difference;
         lower[x] = second;
     }
 }
 
 APART void split_row_pairs(const float *restrict means, const float *restrict details, float share,
-                            int count, float *restrict out, float rounder) {
+                           int count, float *restrict out, float rounder) {
     EACH_PADDED(x, count) {
         float difference = details[x] + predicted_difference(means + x, 1, rounder);
-        float second = means[x] - mean_above_second(difference, share, rounder);
+        float second = means[x] - mean_above_second(difference, share, ALONG_ROWS, rounder);
         out[2 * x] = second + difference;
         out[2 * x + 1] = second;
     }
@@ -23,7 +23,8 @@ APART void split_row_pairs(const float *restrict means, const float *restrict de
 
 /* A band that is all zero has null samples, and is read from `zeros`. */
 static void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
-                            const plane bands[ORIENTATIONS], float *rows, plane finer, float rounder) {
+                            const plane bands[ORIENTATIONS], float *rows, plane finer,
+                            float rounder) {
     int width = box_width(pairs), wide = width + 2 * PREDICTION_REACH, length = wide + 2 * PADDING;
     int left = pairs.left - PREDICTION_REACH;
     float *low[2] = {rows, rows + length}, *high[2] = {rows + 2 * length, rows + 3 * length};
@@ -54,7 +55,9 @@ static void synthesise_rows(const pyramid *p, int level, box pairs, plane means,
             int last = width - 1;
             split_row_pairs(row, highs[i], 0.5f, width, out, rounder);
             if (2 * pairs.right > picture->width) out[2 * last] = row[last];
-            else if (last_share != 0.5f) split_row_pairs(row + last, highs[i] + last, last_share, 1, out + 2 * last, rounder);
+            else if (last_share != 0.5f)
+                split_row_pairs(row + last, highs[i] + last, last_share, 1, out + 2 * last,
+                                rounder);
         }
     }
 }
@@ -66,7 +69,8 @@ void synthesise(const image *im, int level, int channel, box pairs, plane means,
     plane bands[ORIENTATIONS];
     for (int i = 0; i < ORIENTATIONS; i++) {
         bands[i] = plane_over(scratch->bands[i], wanted);
-        if (dequantise(im, level, channel * ORIENTATIONS + i, box_overlap(wanted, whole), scales, bands[i]))
+        if (dequantise(im, level, channel * ORIENTATIONS + i, box_overlap(wanted, whole), scales,
+                       bands[i]))
             plane_mirror(bands[i], wanted, whole);
         else bands[i].samples = NULL;
     }

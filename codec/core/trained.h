@@ -1,4 +1,4 @@
-/* Made by `python bench/train entropy FOLDER`. Part of the format: other values cannot read old files. */
+/* Made by `python bench/train entropy FOLDER`. Part of the format: stored files depend on it. */
 static const uint8_t trained_stamps[2][2][RELATIONS][AGES][3][3] = {
     {
         {

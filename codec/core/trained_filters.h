@@ -1,4 +1,4 @@
-/* Made by `python bench/train filters FOLDER`. Part of the format: other values give other pixels. */
+/* Made by `python bench/train filters FOLDER`. Part of the format: it decides the pixels. */
 static const int8_t trained_luma_filters[FILTER_LEVELS][MIXTURES * (NEIGHBOURS + 1)] = {
     {
         86, 41, -124, -33, -39, -122, -32, 10, -3, 5, 52, -14, -37, 15, 35, -19, -17, 0, 22, 23,

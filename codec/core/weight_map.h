@@ -20,7 +20,8 @@ INLINE bool code_weight_map(coder *c, bool encoding, const image *im, stream *s)
         int column = at->block % width, row = at->block / width;
         int8_t *weight = im->map + (blocks.top + row) * columns + blocks.left + column;
         int left = column ? weight[-1] : row ? weight[-columns] : 0;
-        int above = row ? weight[-columns] : left, corner = row && column ? weight[-columns - 1] : above;
+        int above = row ? weight[-columns] : left,
+            corner = row && column ? weight[-columns - 1] : above;
         int guess = clamp(left + above - corner, least(left, above), most(left, above));
         int value = guess + (int)at->mask * at->direction;
         bool more;

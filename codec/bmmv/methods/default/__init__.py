@@ -7,9 +7,9 @@ import numpy as np
 from bmmv.methods.default.coefficients import Coefficients
 from bmmv.methods.default.depth import code_to_depth
 from bmmv.methods.default.errors_left import errors_left
-from bmmv.methods.default.quality import DEFAULT_QUALITY, step_for_quality
 from bmmv.methods.default.marks import stage_marks
 from bmmv.methods.default.order import order_chunks
+from bmmv.methods.default.quality import DEFAULT_QUALITY, step_for_quality
 from bmmv.methods.default.tuning import choose_parameters
 from bmmv.methods.interface import Encoded, Pixels, Shape
 from bmmv.options import EncodeOptions

@@ -24,17 +24,25 @@ class Tuning:
 # From `python bench/train weights FOLDER`, with the coarsest levels evened out for tiny previews.
 # The core knows these gains and axes, so that a header names them with one flag.
 _PHOTO = Tuning(
-    gains=((-2, -1, 4, 5, 5, 5, -1, -1), (-5, -2, -1, 0, 1, 3, -1, -1), (-5, -3, -2, -1, 3, 3, -1, -1)),
+    gains=(
+        (-2, -1, 4, 5, 5, 5, -1, -1),
+        (-5, -2, -1, 0, 1, 3, -1, -1),
+        (-5, -3, -2, -1, 3, 3, -1, -1),
+    ),
     filter_plane=5,
     to_rgb=((74, 107, -15), (74, -41, -7), (74, -39, 120)),
-    masking=Masking(calm=30, wide_share=0.25, pooling=0.25, strength=0.65, darkness=0.8, centring=0.5),
+    masking=Masking(
+        calm=30, wide_share=0.25, pooling=0.25, strength=0.65, darkness=0.8, centring=0.5
+    ),
 )
 # Beside a flat area, ringing and colour that bleeds show at any quality, and an edge hides little.
 _GRAPHIC = replace(
     _PHOTO,
     gains=((-1, 1, 4, 5, 5, 5, 0, 0), (-4, -2, 0, 1, 2, 4, -1, -1), (-4, -2, -1, 0, 3, 4, -1, -1)),
     filter_plane=2,
-    masking=Masking(calm=30, wide_share=0.25, pooling=0.25, strength=0.35, darkness=0.4, centring=0.5),
+    masking=Masking(
+        calm=30, wide_share=0.25, pooling=0.25, strength=0.35, darkness=0.4, centring=0.5
+    ),
 )
 TUNINGS = {
     "visual": _PHOTO,
