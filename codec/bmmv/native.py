@@ -17,7 +17,7 @@ _REFUSALS: dict[int, tuple[type[Error], str]] = {
     2: (UnsupportedError, "not a .bmmv file: it does not start with BMMV"),
     3: (UnsupportedError, "the file has a newer format version than 1; upgrade bmmv to read it"),
     4: (DamagedError, "the .bmmv file is damaged: a header or the framing of a chunk is wrong"),
-    TOO_LARGE: (LimitError, "the .bmmv data is longer than the limit of 2 GiB"),
+    TOO_LARGE: (LimitError, "the .bmmv data is past 2 GiB, or has too many tiny chunks to cut"),
     6: (LimitError, "there is not enough memory for this image"),
     9: (DamagedError, "a part belongs to another image, or continues a cut that is not before it"),
 }

@@ -2,6 +2,9 @@
 
 enum { MAX_NUMBER_BYTES = 5 };
 
+/* Cutting takes some 400 bytes for each record, so their number is tied to the file's length. */
+enum { FREE_RECORDS = 1 << 18, BYTES_PER_RECORD = 64 };
+
 static bool same_image(const bmmv_header *a, const bmmv_header *b) {
     bool same = a->width == b->width && a->height == b->height && a->channels == b->channels &&
                 a->method == b->method && a->parameter_count == b->parameter_count;
@@ -64,6 +67,8 @@ static bmmv_status take_data(reader *r, const uint8_t *bytes, uint32_t count) {
     stream->position += count;
     if (known >= count) return BMMV_OK;
     chunk_record record = {r->stream, stream->held.count, count - known, r->offset};
+    if (r->records.count / sizeof record >= FREE_RECORDS + r->offset / BYTES_PER_RECORD)
+        return BMMV_TOO_LARGE;
     bool kept = buffer_append(&stream->held, bytes + known, record.length) &&
                 (!r->keeps_records || buffer_append(&r->records, &record, sizeof record));
     return kept ? BMMV_OK : BMMV_NO_MEMORY;
