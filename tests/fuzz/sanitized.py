@@ -1,0 +1,58 @@
+"""Builds the core under the address and undefined-behaviour sanitizers, and runs it."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.fuzz.specimens import specimens
+
+ROOT = Path(__file__).parents[2]
+CORE = ROOT / "codec" / "core"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+
+
+def clang(*arguments, folder=None):
+    names = ["clang", *(f"clang-{version}" for version in range(30, 13, -1))]
+    program = next(filter(shutil.which, names), None)
+    assert program, "fuzzing needs clang and its runtime: apt-get install clang libclang-rt-dev"
+    command = [program, *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def build(folder, flags):
+    """Leaves the fuzzer and a library for Python in `folder`."""
+    harness = Path(__file__).with_name("decoder_harness.c")
+    common = ["-std=c11", "-gline-tables-only", "-ffp-contract=off", "-fPIC", f"-I{CORE}"]
+    coverage = ["-fsanitize=fuzzer-no-link", "-fno-sanitize-coverage=trace-cmp,stack-depth"]
+    sources = sorted(CORE.glob("*.c"))
+    clang("-c", *common, *SANITIZERS, *coverage, *flags, *sources, harness, folder=folder)
+    core = [f"{source.stem}.o" for source in sources]
+    fuzzer = ["-fsanitize=fuzzer", f"{harness.stem}.o", "-o", "fuzzer"]
+    clang(*SANITIZERS, *core, *fuzzer, folder=folder)
+    clang(*SANITIZERS, *core, "-shared", "-shared-libasan", "-o", "libcore.so", folder=folder)
+
+
+def fuzz_decoder(folder, *options):
+    """A failing input is left in `folder`; `./fuzzer INPUT` there runs it again."""
+    corpus = folder / "corpus"
+    corpus.mkdir(exist_ok=True)
+    for index, file in enumerate(specimens()):
+        (corpus / f"specimen-{index}").write_bytes(file + index.to_bytes(4, "little"))
+    limits = ["-max_len=6000", "-timeout=60", "-malloc_limit_mb=64"]
+    subprocess.run(["./fuzzer", corpus, *limits, *options], cwd=folder, check=True)
+
+
+def encode_odd_shapes(folder, count):
+    """Python must start with the sanitizer's runtime to load the library, hence a new process."""
+    names = (f"libclang_rt.asan-{platform.machine()}.so", "libclang_rt.asan.so")
+    paths = (clang(f"-print-file-name={name}").strip() for name in names)
+    environment = os.environ | {
+        "LD_PRELOAD": next(filter(os.path.isabs, paths)),
+        "ASAN_OPTIONS": "detect_leaks=0",
+        "BMMV_SIMD": "baseline",
+    }
+    command = [sys.executable, "-m", "tests.fuzz.odd_shapes", folder, str(count)]
+    subprocess.run(command, cwd=ROOT, env=environment, check=True)
