@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import Browser
 
 import bmmv
-from bench.browser.host import SCRIPT, STATIC, Host
+from bench.browser.host import SCRIPT, STATIC, Host, as_sent
 from bench.common.images import load
 from bench.common.report import markdown_table
 
@@ -42,11 +42,13 @@ def report(browser: Browser, paths: Sequence[Path]) -> str:
         page.evaluate(_SCROLL_UNTIL_LOADED)
         workers = len(page.workers)
         wall, processor = _longest_task_ms(browser.stop_tracing())
-    weights = {name: len(gzip.compress((STATIC / name).read_bytes())) for name in loaded - {""}}
+    weights = {name: len(as_sent(STATIC / name)) for name in loaded - {""}}
+    commented = sum(len(gzip.compress((STATIC / name).read_bytes())) for name in weights)
     return markdown_table(
         ["What", "Measured"],
         [
             ["Element, worker and WebAssembly, gzipped", f"{sum(weights.values()) / 1000:.1f} kB"],
+            ["The same from the source files, comments and all", f"{commented / 1000:.1f} kB"],
             ["WebAssembly alone, gzipped", f"{weights['bmmv.wasm'] / 1000:.1f} kB"],
             ["Share of the file for an eighth of the width: cut", _spread(shares)],
             ["The same from a static host: prefix", _spread(prefixes)],

@@ -12,8 +12,16 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Self
 
+from bmmv_server.web.scripts import without_comments
+
 STATIC = Path(__file__).resolve().parents[2] / "static"
 SCRIPT = '<script type="module" src="/static/bmmv-img.js"></script>'
+
+
+def as_sent(file: Path) -> bytes:
+    """A file of the viewer, as the bmmv server sends it."""
+    content = file.read_bytes()
+    return gzip.compress(without_comments(content) if file.suffix == ".js" else content)
 
 
 @dataclass
@@ -83,7 +91,7 @@ class Host:
         file = (STATIC.parent / path[1:]).resolve()
         if STATIC in file.parents and file.is_file():
             caching = {"Content-Encoding": "gzip", "Cache-Control": "max-age=3600"}
-            return Reply(gzip.compress(file.read_bytes()), 200, shared | caching)
+            return Reply(as_sent(file), 200, shared | caching)
         if path not in self.files:
             return Reply(b"", 404, shared)
         body = self.files[path]

@@ -14,7 +14,7 @@ INLINE void read_colours(const uint8_t *restrict pixels, int channels, int count
         const uint8_t *pixel = pixels + channels * x;
         float r = (float)(pixel[0] - 128), g = (float)(pixel[1] - 128), b = (float)(pixel[2] - 128);
         first[x] =
-            rounder ? g + luma_above_green(r - g, b - g) : m[0][0] * r + m[0][1] * g + m[0][2] * b;
+            rounder ? g + LUMA_ABOVE_GREEN(r - g, b - g) : m[0][0] * r + m[0][1] * g + m[0][2] * b;
         second[x] = rounder ? r - g : m[1][0] * r + m[1][1] * g + m[1][2] * b;
         third[x] = rounder ? b - g : m[2][0] * r + m[2][1] * g + m[2][2] * b;
     }
@@ -40,7 +40,7 @@ INLINE void join_pairs(const float *restrict firsts, const float *restrict secon
     for (int x = 0; x < count; x++) {
         differences[x] = firsts[step * x] - seconds[step * x];
         means[x] =
-            seconds[step * x] + mean_above_second(differences[x], share,
+            seconds[step * x] + MEAN_ABOVE_SECOND(differences[x], share,
                                                   step == 2 ? ALONG_ROWS : ALONG_COLUMNS, rounder);
     }
 }
@@ -48,7 +48,8 @@ INLINE void join_pairs(const float *restrict firsts, const float *restrict secon
 INLINE void subtract_prediction(float *restrict differences, const float *restrict means,
                                 ptrdiff_t step, int count, float rounder) {
     for (int x = 0; x < count; x++)
-        differences[x] -= predicted_difference(means + x, step, rounder);
+        differences[x] -= PREDICTED_DIFFERENCE(means[x - 2 * step], means[x - step],
+                                               means[x + step], means[x + 2 * step], rounder);
 }
 
 /* `samples` starts at the first pair of `held`; `low` and `high` reach around the group's pairs. */

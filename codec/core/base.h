@@ -11,18 +11,6 @@
 #define APART static __attribute__((noinline))
 #define UNROLLED _Pragma("clang loop unroll(full)")
 
-/* A loop over whole vectors, with no scalar tail. It may run up to PADDING - 1 past its count. */
-enum { PADDING = 8 };
-#ifdef BMMV_PLAIN
-#define VECTORISED
-#define EACH_PADDED(x, count) for (ptrdiff_t x = 0; x < (count); x++)
-#else
-#define VECTORISED                                                                                 \
-    _Pragma("clang loop vectorize(assume_safety) interleave_count(1) unroll(disable)")
-#define EACH_PADDED(x, count)                                                                      \
-    VECTORISED for (ptrdiff_t x = 0, end = ((count) + PADDING - 1) & -PADDING; x < end; x++)
-#endif
-
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 /* Training compiles the core with its own OBSERVE, to see each symbol in its context. */

@@ -7,69 +7,63 @@
 #define ALPHA_SNAP 3.0f
 #define MAX_ALPHA_SNAP 48.0f
 
-INLINE uint32_t to_byte(float centred) {
-    return (uint32_t)(int)clamp_float(centred + 128.5f, 0, 255);
+INLINE ints to_byte(floats centred) {
+    return CONVERTED(floats_clamped(centred + 128.5f, 0, 255), ints);
 }
 
-static void to_rgb(const parameters *p, float *restrict first, float *restrict second,
-                   float *restrict third, int count) {
-    if (p->lossless) {
-        EACH_PADDED(x, count) {
-            float green = first[x] - luma_above_green(second[x], third[x]);
-            first[x] = green + second[x], second[x] = green, third[x] += green;
+INLINE floats snapped(floats alpha, floats reach) {
+    floats snap = floats_clamped(reach, 0, MAX_ALPHA_SNAP);
+    return alpha - floats_clamped(2 * snap - (alpha + 128), 0, snap) +
+           floats_clamped(2 * snap - (127 - alpha), 0, snap);
+}
+
+/* Leaves a row of RGBA pixels in the place of the first channel. */
+static void to_rgba(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
+                    int count) {
+    bool colour = p->colours == 3, lossless = p->lossless, has_alpha = p->channels > p->colours;
+    float *first = rows[0], *second = rows[colour], *third = rows[2 * colour];
+    const float *alpha = rows[p->channels - 1];
+    float scale = lossless ? 1 : GREY_SCALE;
+    float reach = ALPHA_SNAP * quarter_octaves(-p->gains[p->colours][0]);
+    floats m[3][3];
+    for (int i = 0; i < 9; i++) m[i / 3][i % 3] = p->to_rgb[i / 3][i % 3];
+    EACH_PADDED(x, count) {
+        floats a = floats_load(first + x), b = floats_load(second + x), c = floats_load(third + x);
+        floats red, green, blue;
+        if (!colour) {
+            red = green = blue = a * scale;
+        } else if (lossless) {
+            green = a - LUMA_ABOVE_GREEN(b, c);
+            red = green + b, blue = green + c;
+        } else {
+            red = m[0][0] * a + m[0][1] * b + m[0][2] * c;
+            green = m[1][0] * a + m[1][1] * b + m[1][2] * c;
+            blue = m[2][0] * a + m[2][1] * b + m[2][2] * c;
         }
-        return;
-    }
-    float m[3][3];
-    __builtin_memcpy(m, p->to_rgb, sizeof m);
-    EACH_PADDED(x, count) {
-        float a = first[x], b = second[x], c = third[x];
-        first[x] = m[0][0] * a + m[0][1] * b + m[0][2] * c;
-        second[x] = m[1][0] * a + m[1][1] * b + m[1][2] * c;
-        third[x] = m[2][0] * a + m[2][1] * b + m[2][2] * c;
-    }
-}
-
-static void snap_alpha(float *restrict alpha, const float *restrict noise, float reach, int count) {
-    EACH_PADDED(x, count) {
-        float snap = clamp_float(noise[x] * reach, 0, MAX_ALPHA_SNAP);
-        float value = alpha[x];
-        alpha[x] = value - clamp_float(2 * snap - (value + 128), 0, snap) +
-                   clamp_float(2 * snap - (127 - value), 0, snap);
+        ints cover = 255;
+        if (has_alpha) {
+            floats value = floats_load(alpha + x) * scale;
+            cover = to_byte(noise ? snapped(value, floats_load(noise + x) * reach) : value);
+        }
+        /* The top byte is shifted as a signed one, which cannot overflow. */
+        *(unaligned_ints *)(first + x) = to_byte(red) | to_byte(green) << 8 | to_byte(blue) << 16 |
+                                         ((cover ^ 128) - 128) * (1 << 24);
     }
 }
 
 void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
-                  int count, int channels, uint8_t *restrict pixels) {
-    float scale = p->lossless ? 1 : GREY_SCALE;
-    bool colour = p->colours == 3, has_alpha = p->channels > p->colours;
-    if (colour) to_rgb(p, rows[0], rows[1], rows[2], count);
-    else
-        EACH_PADDED(x, count) rows[0][x] *= scale;
-    if (has_alpha)
-        EACH_PADDED(x, count) rows[p->colours][x] *= scale;
-    if (noise)
-        snap_alpha(rows[p->colours], noise, ALPHA_SNAP * quarter_octaves(-p->gains[p->colours][0]),
-                   count);
-
-    const float *red = rows[0], *green = rows[colour], *blue = rows[2 * colour];
-    const float *alpha = rows[p->channels - 1];
+                  int count, int channels, uint8_t *pixels) {
+    to_rgba(p, rows, noise, count);
+    const uint8_t *rgba = (const uint8_t *)rows[0];
     if (channels == 4 || ONLY_RGBA) {
-        uint32_t opaque = has_alpha ? 0 : 255;
-        VECTORISED for (int x = 0; x < count; x++) {
-            uint32_t pixel = to_byte(red[x]) | to_byte(green[x]) << 8 | to_byte(blue[x]) << 16 |
-                             (to_byte(alpha[x]) | opaque) << 24;
-            __builtin_memcpy(pixels + 4 * x, &pixel, sizeof pixel);
-        }
+        __builtin_memcpy(pixels, rgba, 4 * (size_t)count);
     } else if (channels == 3) {
-        for (int x = 0; x < count; x++) {
-            pixels[3 * x] = (uint8_t)to_byte(red[x]);
-            pixels[3 * x + 1] = (uint8_t)to_byte(green[x]);
-            pixels[3 * x + 2] = (uint8_t)to_byte(blue[x]);
-        }
+        /* Each pixel but the last spills a byte, which the next one covers. */
+        for (int x = 0; x < count - 1; x++) __builtin_memcpy(pixels + 3 * x, rgba + 4 * x, 4);
+        __builtin_memcpy(pixels + 3 * (count - 1), rgba + 4 * (count - 1), 3);
     } else {
         for (int channel = 0; channel < channels; channel++)
             for (int x = 0; x < count; x++)
-                pixels[channels * x + channel] = (uint8_t)to_byte(rows[channel][x]);
+                pixels[channels * x + channel] = rgba[4 * x + 3 * channel];
     }
 }

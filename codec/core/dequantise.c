@@ -24,10 +24,12 @@ INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict
                            int count, float *restrict out, float rounder) {
     float down = rounder ? 0.4990234375f : 0;
     EACH_PADDED(x, count) {
-        int middle = words[x] & ~1, half = middle & -middle;
-        float value = (float)middle - (float)half * (middle == 3 * half ? NEW_PULL : REFINED_PULL);
-        value = value * (scales[x] * unit) - down + rounder - rounder;
-        out[x] = words[x] & 1 ? -value : value;
+        ints word = CONVERTED(*(const unaligned_shorts *)(words + x), ints);
+        ints middle = word & ~1, half = middle & -middle;
+        floats pull = middle == half + half + half ? (floats)NEW_PULL : (floats)REFINED_PULL;
+        floats value = CONVERTED(middle, floats) - CONVERTED(half, floats) * pull;
+        value = value * (floats_load(scales + x) * unit) - down + rounder - rounder;
+        floats_store(out + x, middle == word ? value : -value);
     }
 }
 
@@ -77,7 +79,10 @@ bool fill_noise(const image *im, int level, box pairs, plane scales, noise_use u
         for (int y = part.top; y < part.bottom; y++) {
             const float *restrict from = plane_at(scales, part.left, y);
             float *restrict to = plane_at(noise, 2 * part.left, y);
-            EACH_PADDED(x, box_width(part)) to[2 * x] = to[2 * x + 1] = from[x] * size;
+            EACH_PADDED(x, box_width(part)) {
+                floats value = floats_load(from + x) * size;
+                floats_store_pairs(to + 2 * x, value, value);
+            }
         }
     }
     return true;

@@ -1,7 +1,5 @@
 #include "filter.h"
 
-#include "floats.h"
-
 /* Luma's correction is a sum of clipped mixtures of the steps to twelve neighbours: small steps
    are ringing, large ones are edges. Chroma's also follows luma, by their local regression.
    Every term is bounded by the noise, so the filter fades out as the file goes on. */
@@ -25,7 +23,7 @@ INLINE void steps_around(const float *row, ptrdiff_t x, ptrdiff_t down, int coun
 /* Rows start at an even column. */
 static void filter_luma_row(const float *drawn, ptrdiff_t down, const float *noise, float scale,
                             const floats *weights, int count, float *out) {
-    for (ptrdiff_t x = 0; x < count; x += WIDTH) {
+    EACH_PADDED(x, count) {
         floats steps[NEIGHBOURS], limit = floats_load(noise + x) * scale,
                                   sum = floats_load(drawn + x);
         steps_around(drawn, x, down, NEIGHBOURS, steps);
@@ -39,38 +37,49 @@ static void filter_luma_row(const float *drawn, ptrdiff_t down, const float *noi
     }
 }
 
-static void filter_chroma_row(const float *drawn, const float *luma, const float *better_luma,
-                              ptrdiff_t down, const float *noise, float scale, float luma_scale,
-                              const floats *w, int count, float *out) {
-    for (ptrdiff_t x = 0; x < count; x += WIDTH) {
+/* Both chromas at once, since they share what they take from luma. */
+static void filter_chroma_rows(const plane drawn[3], ptrdiff_t at, ptrdiff_t down,
+                               const float *noise, const float scales[3], const floats *w,
+                               int count, const plane out[3]) {
+    EACH_PADDED(x, count) {
         floats steps[CHROMA_NEIGHBOURS], guides[CHROMA_NEIGHBOURS];
-        floats limit = floats_load(noise + x) * scale,
-               luma_limit = floats_load(noise + x) * luma_scale;
-        steps_around(drawn, x, down, CHROMA_NEIGHBOURS, steps);
-        steps_around(luma, x, down, CHROMA_NEIGHBOURS, guides);
-        floats sum = floats_load(drawn + x), linear = 0, covariance = 0;
-        floats detail =
-            w[3 * CHROMA_NEIGHBOURS] * (floats_load(better_luma + x) - floats_load(luma + x));
+        floats luma_limit = floats_load(noise + x) * scales[0];
+        floats detail = w[3 * CHROMA_NEIGHBOURS] * (floats_load(out[0].samples + at + x) -
+                                                    floats_load(drawn[0].samples + at + x));
         floats variance = 8 * luma_limit * luma_limit + 0x1p-16f;
-        for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
-            linear += w[3 * i] * steps[i];
-            sum += w[3 * i + 1] * floats_clipped(steps[i], limit);
+        steps_around(drawn[0].samples + at, x, down, CHROMA_NEIGHBOURS, guides);
+        UNROLLED for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
             detail += w[3 * i + 2] * guides[i];
-            covariance += steps[i] * guides[i];
             variance += guides[i] * guides[i];
         }
-        floats_store(out + x, sum + floats_clipped(linear + detail * covariance / variance, limit));
+        for (int channel = 1; channel < 3; channel++) {
+            floats limit = floats_load(noise + x) * scales[channel];
+            floats sum = floats_load(drawn[channel].samples + at + x), linear = 0, covariance = 0;
+            steps_around(drawn[channel].samples + at, x, down, CHROMA_NEIGHBOURS, steps);
+            UNROLLED for (int i = 0; i < CHROMA_NEIGHBOURS; i++) {
+                linear += w[3 * i] * steps[i];
+                sum += w[3 * i + 1] * floats_clipped(steps[i], limit);
+                covariance += steps[i] * guides[i];
+            }
+            floats_store(out[channel].samples + at + x,
+                         sum + floats_clipped(linear + detail * covariance / variance, limit));
+        }
     }
 }
 
 /* Takes its mean out of each block's correction: the coarser picture already has that right. */
-static void keep_means(const float *restrict drawn, ptrdiff_t stride, int pairs,
-                       float *restrict upper, float *restrict lower) {
+static void keep_means(const float *drawn, ptrdiff_t stride, int pairs, float *upper) {
+    float *lower = upper + stride;
     EACH_PADDED(pair, pairs) {
-        ptrdiff_t x = 2 * pair;
-        float before = (drawn[x] + drawn[x + stride]) + (drawn[x + 1] + drawn[x + 1 + stride]);
-        float drift = ((upper[x] + lower[x]) + (upper[x + 1] + lower[x + 1]) - before) * 0.25f;
-        upper[x] -= drift, upper[x + 1] -= drift, lower[x] -= drift, lower[x + 1] -= drift;
+        const float *above = drawn + 2 * pair, *below = above + stride;
+        floats before = (floats_firsts(above) + floats_firsts(below)) +
+                        (floats_seconds(above) + floats_seconds(below));
+        floats top_left = floats_firsts(upper + 2 * pair),
+               top_right = floats_seconds(upper + 2 * pair);
+        floats left = floats_firsts(lower + 2 * pair), right = floats_seconds(lower + 2 * pair);
+        floats drift = ((top_left + left) + (top_right + right) - before) * 0.25f;
+        floats_store_pairs(upper + 2 * pair, top_left - drift, top_right - drift);
+        floats_store_pairs(lower + 2 * pair, left - drift, right - drift);
     }
 }
 
@@ -82,25 +91,25 @@ void filter_level(const parameters *p, int level, box pairs, const plane drawn[]
         luma[i] =
             trained_luma_filters[set][i] / (i % (NEIGHBOURS + 1) < NEIGHBOURS ? 64.0f : 256.0f);
     for (int i = 0; i < COUNT(chroma); i++) chroma[i] = trained_chroma_filters[set][i] / 256.0f;
-    float luma_scale = quarter_octaves(-band_gain(p, level, 0));
-    for (int top = 2 * pairs.top; top < 2 * pairs.bottom; top += 2) {
-        const float *noise_row = plane_at(noise, left, top / 2);
+    float scales[MAX_CHANNELS];
+    for (int channel = 0; channel < p->channels; channel++)
+        scales[channel] = quarter_octaves(-band_gain(p, level, channel * ORIENTATIONS));
+    /* Every plane has the same corner and stride. */
+    ptrdiff_t stride = drawn->stride;
+    for (int top = pairs.top; top < pairs.bottom; top++) {
+        const float *noise_row = plane_at(noise, left, top);
+        ptrdiff_t start = plane_at(*drawn, left, 2 * top) - drawn->samples;
         for (int channel = 0; channel < p->channels; channel++) {
-            float scale = quarter_octaves(-band_gain(p, level, channel * ORIENTATIONS));
-            ptrdiff_t stride = drawn[channel].stride;
-            for (int y = top; y < top + 2; y++) {
-                const float *from = plane_at(drawn[channel], left, y);
-                float *out = plane_at(filtered[channel], left, y);
-                ptrdiff_t down = y & 1 ? -stride : stride;
-                if (is_chroma(p, channel))
-                    filter_chroma_row(from, plane_at(drawn[0], left, y),
-                                      plane_at(filtered[0], left, y), down, noise_row, scale,
-                                      luma_scale, chroma, count, out);
-                else filter_luma_row(from, down, noise_row, scale, luma, count, out);
+            for (int row = 0; row < 2; row++) {
+                ptrdiff_t at = start + row * stride, down = row ? -stride : stride;
+                if (!is_chroma(p, channel))
+                    filter_luma_row(drawn[channel].samples + at, down, noise_row, scales[channel],
+                                    luma, count, filtered[channel].samples + at);
+                else if (channel == 1)
+                    filter_chroma_rows(drawn, at, down, noise_row, scales, chroma, count, filtered);
             }
-            keep_means(plane_at(drawn[channel], left, top), stride, box_width(pairs),
-                       plane_at(filtered[channel], left, top),
-                       plane_at(filtered[channel], left, top + 1));
+            keep_means(drawn[channel].samples + start, stride, box_width(pairs),
+                       filtered[channel].samples + start);
         }
     }
 }

@@ -4,16 +4,15 @@
 #define BMMV_LIFTING_H
 
 #include "areas.h"
+#include "floats.h"
 
 /* Adding and then subtracting this rounds to a whole number; with 0 it does nothing. */
 INLINE float rounder_for(bool lossless) { return lossless ? TO_NEAREST : 0; }
 
-/* `mean` points at the pair's own mean, among others `step` apart. */
-INLINE float predicted_difference(const float *mean, ptrdiff_t step, float rounder) {
-    float guess =
-        0.34375f * (mean[-step] - mean[step]) - 0.046875f * (mean[-2 * step] - mean[2 * step]);
-    return guess + rounder - rounder;
-}
+/* The formulas are macros, so that they serve single floats and vectors alike. */
+#define PREDICTED_DIFFERENCE(second_before, before, after, second_after, rounder)                  \
+    (0.34375f * ((before) - (after)) - 0.046875f * ((second_before) - (second_after)) +            \
+     (rounder) - (rounder))
 
 /* Lossless means round halves down along rows and up along columns. One fixed direction adds half
    the noise that ties to even would, and the two cancel in the block's mean. */
@@ -21,14 +20,11 @@ INLINE float predicted_difference(const float *mean, ptrdiff_t step, float round
 #define ALONG_COLUMNS 0.25f
 
 /* How far a pair's mean lies above its second sample. `share` is the first sample's part of it. */
-INLINE float mean_above_second(float difference, float share, float lean, float rounder) {
-    return difference * share + (rounder ? lean : 0) + rounder - rounder;
-}
+#define MEAN_ABOVE_SECOND(difference, share, lean, rounder)                                        \
+    ((difference) * (share) + ((rounder) ? (lean) : 0) + (rounder) - (rounder))
 
 /* The lossless colour transform: luma less green, from red less green and blue less green. */
-INLINE float luma_above_green(float red, float blue) {
-    return (red + blue) * 0.25f - 0.125f + TO_NEAREST - TO_NEAREST;
-}
+#define LUMA_ABOVE_GREEN(red, blue) (((red) + (blue)) * 0.25f - 0.125f + TO_NEAREST - TO_NEAREST)
 
 /* A half, except where the second sample is a block that the picture's edge cuts short.
    Lossless files always take a half. */

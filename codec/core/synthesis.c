@@ -1,24 +1,34 @@
 #include "synthesis.h"
 
-APART void split_column_pairs(const float *restrict means, ptrdiff_t stride,
-                              const float *restrict details, float share, int count,
-                              float *restrict upper, float *restrict lower, float rounder) {
+/* A mean's neighbours lie `step` apart. Along a row, both samples of each pair go to `firsts`. */
+INLINE void split_pairs(const float *means, ptrdiff_t step, const float *details, float share,
+                        int count, float *firsts, float *seconds, bool along_row, float rounder) {
     EACH_PADDED(x, count) {
-        float difference = details[x] + predicted_difference(means + x, stride, rounder);
-        float second = means[x] - mean_above_second(difference, share, ALONG_COLUMNS, rounder);
-        upper[x] = second + difference;
-        lower[x] = second;
+        const float *mean = means + x;
+        floats difference =
+            floats_load(details + x) +
+            PREDICTED_DIFFERENCE(floats_load(mean - 2 * step), floats_load(mean - step),
+                                 floats_load(mean + step), floats_load(mean + 2 * step), rounder);
+        floats second =
+            floats_load(mean) -
+            MEAN_ABOVE_SECOND(difference, share, along_row ? ALONG_ROWS : ALONG_COLUMNS, rounder);
+        if (along_row) {
+            floats_store_pairs(firsts + 2 * x, second + difference, second);
+        } else {
+            floats_store(firsts + x, second + difference);
+            floats_store(seconds + x, second);
+        }
     }
 }
 
-APART void split_row_pairs(const float *restrict means, const float *restrict details, float share,
-                           int count, float *restrict out, float rounder) {
-    EACH_PADDED(x, count) {
-        float difference = details[x] + predicted_difference(means + x, 1, rounder);
-        float second = means[x] - mean_above_second(difference, share, ALONG_ROWS, rounder);
-        out[2 * x] = second + difference;
-        out[2 * x + 1] = second;
-    }
+APART void split_column_pairs(const float *means, ptrdiff_t stride, const float *details,
+                              float share, int count, float *upper, float *lower, float rounder) {
+    split_pairs(means, stride, details, share, count, upper, lower, false, rounder);
+}
+
+APART void split_row_pairs(const float *means, const float *details, float share, int count,
+                           float *out, float rounder) {
+    split_pairs(means, 1, details, share, count, out, NULL, true, rounder);
 }
 
 /* A band that is all zero has null samples, and is read from `zeros`. */

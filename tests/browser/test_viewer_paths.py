@@ -1,6 +1,5 @@
 """The picture sharpens through the four sizes by each path, in a page of another origin."""
 
-import gzip
 import math
 from itertools import pairwise
 
@@ -10,7 +9,6 @@ from viewer_rig import NO_WASM, SIZES, photo, psnr
 
 import bmmv
 from bench.browser.chromium import throttle
-from bench.browser.host import STATIC
 
 
 def tag(path, extra=""):
@@ -148,11 +146,11 @@ def test_the_picture_is_asked_for_while_the_decoder_loads(embedding, image):
     assert embedding.finished()[-1] == "load"
 
 
-def test_all_that_the_element_loads_is_at_most_30_kb_gzipped(embedding, relay, image):
+def test_all_that_the_element_loads_is_at_most_30_kb_gzipped(embedding, relay, image, server):
     loaded = set()
     relay.tamper = lambda path, reply: loaded.add(path)
     embedding.open(tag(f"{image.path}.bmmv"))
     embedding.finished()
-    files = [STATIC.parent / path[1:] for path in loaded if path.startswith("/static/")]
-    assert {"bmmv-img.js", "worker.js", "bmmv.wasm"} <= {file.name for file in files}
-    assert sum(len(gzip.compress(file.read_bytes(), 6)) for file in files) <= 30_000
+    paths = [path for path in loaded if path.startswith("/static/")]
+    assert {"bmmv-img.js", "worker.js", "bmmv.wasm"} <= {path.split("/")[-1] for path in paths}
+    assert sum(server.get(path).num_bytes_downloaded for path in paths) <= 30_000

@@ -12,6 +12,7 @@ from bmmv_server.store.records import sha256
 from bmmv_server.web.catalogue import etag_of
 from bmmv_server.web.conditions import select
 from bmmv_server.web.negotiation import weights
+from bmmv_server.web.scripts import without_comments
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it at the top.
@@ -84,5 +85,9 @@ def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> R
 @lru_cache(maxsize=128)
 def _load(path: Path, modified: int, zipped: bool) -> tuple[bytes, bytes]:
     """`modified` is part of the cache's key."""
-    content = gzip.compress(path.read_bytes(), mtime=0) if zipped else path.read_bytes()
+    content = path.read_bytes()
+    if path.suffix == ".js" and path.is_relative_to(_STATIC.resolve()):
+        content = without_comments(content)
+    if zipped:
+        content = gzip.compress(content, mtime=0)
     return content, etag_of(sha256(content))

@@ -12,6 +12,9 @@ from bmmv.sizes import STAGE_REDUCTIONS
 _STAGE_ERROR = 255**2 / 1000
 """The mean squared error at 30 dB."""
 _ROUNDING_ERROR = 1 / 12
+# In a smooth photo, S1 is much of the file. Its 1/64 picture may keep this much more error, to stay
+# within this share of the bytes.
+_THUMBNAIL_LEEWAY, _THUMBNAIL_SHARE = 2.5, 0.11
 
 
 def stage_marks(
@@ -37,4 +40,9 @@ def stage_marks(
         return min(math.ceil(start + share * (stop - start)), length)
 
     ends = [first_within(curve, _STAGE_ERROR) for curve in curves]
-    return ends, [length if lossless else first_within(curve, final_error) for curve in curves]
+    if lossless:
+        return ends, [length] * len(ends)
+    finished = [first_within(curve, final_error) for curve in curves]
+    nearly = first_within(curves[0], final_error * _THUMBNAIL_LEEWAY)
+    finished[0] = min(finished[0], max(nearly, int(length * _THUMBNAIL_SHARE)))
+    return ends, finished
