@@ -65,9 +65,10 @@ def _fill(folder):
 
 
 def main():
+    if STORE.exists():
+        raise SystemExit(f"{STORE} exists, and a released store is never made again")
     with tempfile.TemporaryDirectory() as folder:
         store, expected = _fill(Path(folder))
-        shutil.rmtree(STORE, ignore_errors=True)
         shutil.copytree(store, STORE, ignore=shutil.ignore_patterns("tmp"))
     EXPECTED.write_text(json.dumps(expected, indent=1, ensure_ascii=False) + "\n", "utf-8")
 

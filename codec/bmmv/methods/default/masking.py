@@ -45,7 +45,8 @@ def weight_map(cells: Floats, masking: Masking) -> NDArray[np.int8]:
     means, variances = by_block.reshape(2, side * side, rows, columns)
 
     activity = masking.calm + variances
-    activity += masking.wide_share * means.var(axis=0)
+    # A flat cell beside an edge shows ringing, however much its block varies.
+    activity += np.minimum(masking.wide_share * means.var(axis=0), 2 * activity)
     pooled = -np.log2((activity**-masking.pooling).mean(axis=0)) / masking.pooling
     weights = masking.strength * (6 - pooled)
     weights -= masking.darkness * np.log2((means.mean(axis=0) + 32) / 144)

@@ -33,7 +33,7 @@ _PHOTO = Tuning(
     filter_plane=5,
     to_rgb=((74, 107, -15), (74, -41, -7), (74, -39, 120)),
     masking=Masking(
-        calm=30, wide_share=0.25, pooling=0.25, strength=0.65, darkness=0.8, centring=0.5
+        calm=30, wide_share=0.25, pooling=0.6, strength=0.65, darkness=0.8, centring=0.5
     ),
 )
 # Beside a flat area, ringing and colour that bleeds show at any quality, and an edge hides little.
@@ -46,7 +46,7 @@ _GRAPHIC = replace(
     ),
     filter_plane=2,
     masking=Masking(
-        calm=30, wide_share=0.25, pooling=0.25, strength=0.35, darkness=0.4, centring=0.5
+        calm=30, wide_share=0.25, pooling=0.6, strength=0.35, darkness=0.4, centring=0.5
     ),
 )
 TUNINGS = {
