@@ -27,12 +27,13 @@ void bmmv_decoder_free(bmmv_decoder *d) {
 
 bmmv_status bmmv_decoder_feed(bmmv_decoder *d, const uint8_t *bytes, uint32_t count) {
     reader *r = &d->reader;
-    bmmv_status status = reader_feed(r, bytes, count);
+    /* The first header goes alone, so that bad parameters stop the reader right after it. */
+    for (; count && !r->streams && !r->failure; count--) reader_feed(r, bytes++, 1);
     if (r->streams && d->image_status == BMMV_NEED_MORE) {
         d->image_status = r->header.method ? BMMV_OTHER_METHOD : image_init(&d->image, &r->header);
-        if (!r->header.method && d->image_status) status = r->failure = d->image_status;
+        if (!r->header.method && d->image_status) r->failure = d->image_status;
     }
-    return status;
+    return reader_feed(r, bytes, count);
 }
 
 const bmmv_header *bmmv_decoder_header(const bmmv_decoder *d) {

@@ -1,4 +1,4 @@
-"""Files that are well formed, and ask for far more than their length."""
+"""What fuzzing found, and files that ask for far more than their length."""
 
 import numpy as np
 import pytest
@@ -41,3 +41,11 @@ def test_every_flipped_bit_of_a_header_is_refused():
         flipped = (int.from_bytes(header) ^ 1 << bit).to_bytes(len(header))
         with pytest.raises(bmmv.Error):
             bmmv.info(flipped + bytes(255))
+
+
+def test_nothing_is_read_past_bad_parameters_even_when_fed_at_once():
+    bad = part(Header(Shape(33, 1, 1), "bmmv", b"\xff"))
+    decoder = bmmv.Decoder()
+    with pytest.raises(bmmv.DamagedError):
+        decoder.feed(bad + bad)
+    assert decoder.info.bytes == len(bad)
