@@ -1,14 +1,14 @@
 """Searches for the visual tuning: gains by band, colour axes and the masking model."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
 from bench.train.scoring import Jury
-from bmmv.methods.default.masking import Masking
 from bmmv.methods.default.tuning import TUNINGS, Tuning
 from bmmv.methods.interface import Pixels
 
@@ -85,4 +85,5 @@ def _move_calm(tuning: Tuning, direction: int) -> Tuning:
 
 def _with_masking(tuning: Tuning, name: str, value: float) -> Tuning:
     assert tuning.masking
-    return replace(tuning, masking=Masking(**asdict(tuning.masking) | {name: value}))
+    change: dict[str, Any] = {name: value}
+    return replace(tuning, masking=replace(tuning.masking, **change))
