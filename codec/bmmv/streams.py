@@ -28,9 +28,10 @@ class Streams:
         status = self.core.bmmv_decoder_feed(self.handle, piece, min(len(piece), _MAX_WORD))
         if status == native.TOO_LARGE and not self.has_header:
             height, width, _ = Header.parse(self._first_bytes).shape
+            remedy = "; raise max_pixels to read it" if width * height <= _MAX_WORD else ""
             raise LimitError(
                 f"the image has {width}x{height} pixels, past the limit of "
-                f"{self._max_pixels:,}; raise max_pixels to read it"
+                f"{self._max_pixels:,}{remedy}"
             )
         if status != native.NEED_MORE:
             native.check(status)

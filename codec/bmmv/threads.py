@@ -1,8 +1,9 @@
 """Shares native calls, which release the interpreter lock, between threads."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 # Below this, starting a thread costs about as much as it saves.
@@ -21,27 +22,36 @@ def thread_count(threads: int | None, pixels: int) -> int:
 
 
 def run_tasks(tasks: Sequence[Task], threads: int) -> None:
-    if threads == 1:
-        for task in tasks:
-            task.run()
-        return
-    waiting = [set(task.after) for task in tasks]
-    followers: list[list[int]] = [[] for _ in tasks]
-    for index, earlier in enumerate(waiting):
-        for before in earlier:
-            followers[before].append(index)
-    pool = ThreadPoolExecutor(threads)
-    try:
-        running: dict[Future[None], int] = {
-            pool.submit(task.run): index for index, task in enumerate(tasks) if not waiting[index]
-        }
-        while running:
-            for done in wait(running, return_when=FIRST_COMPLETED).done:
-                done.result()
-                index = running.pop(done)
-                for follower in followers[index]:
-                    waiting[follower].remove(index)
-                    if not waiting[follower]:
-                        running[pool.submit(tasks[follower].run)] = follower
-    finally:
-        pool.shutdown(cancel_futures=True)
+    """Each thread, the caller's too, takes the first task that is ready: no hand-over waits."""
+    waiting = {index: set(task.after) for index, task in enumerate(tasks)}
+    done: set[int] = set()
+    changed = threading.Condition()
+
+    def take() -> int | None:
+        with changed:
+            while waiting:
+                for index, earlier in waiting.items():
+                    if earlier <= done:
+                        del waiting[index]
+                        return index
+                changed.wait()
+        return None
+
+    def work() -> None:
+        try:
+            while (index := take()) is not None:
+                tasks[index].run()
+                with changed:
+                    done.add(index)
+                    changed.notify_all()
+        finally:
+            # After a failure, nothing more is begun.
+            with changed:
+                waiting.clear()
+                changed.notify_all()
+
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+    for other in others:
+        other.result()

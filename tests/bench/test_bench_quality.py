@@ -49,7 +49,10 @@ def test_every_prefix_of_a_progressive_jpeg_past_its_header_has_a_score(subject)
 def test_the_length_that_reaches_a_score(subject):
     file = long_file(subject, [1])
     wanted = subject.score(bmmv.decode(file[:2000])).ssimulacra2
-    assert length_reaching(subject, file, wanted) == pytest.approx(2000, rel=0.05)
+    length = length_reaching(subject, file, wanted)
+    # On a picture this small the score does not rise steadily, so it may be reached early.
+    shorter, found = (subject.score(bmmv.decode(file[:n])) for n in (length * 9 // 10, length))
+    assert shorter.ssimulacra2 < wanted <= found.ssimulacra2
     assert length_reaching(subject, file, 100) is None
 
 

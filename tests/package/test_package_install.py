@@ -16,6 +16,7 @@ from skimage.data import camera
 
 import bmmv
 import hatch_build
+from bmmv_server.web.scripts import without_comments
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +67,8 @@ def test_an_install_serves_pictures_and_the_viewer(request, new_environment, tmp
         assert http.get("/static/bmmv.wasm").content.startswith(b"\0asm")
         assert http.get("/").text == (ROOT / "static/index.html").read_text()
         for script in (ROOT / "static").rglob("*.js"):
-            assert http.get(f"/{script.relative_to(ROOT)}").text == script.read_text()
+            sent = http.get(f"/{script.relative_to(ROOT)}").content
+            assert sent == without_comments(script.read_bytes())
 
 
 def test_the_wheel_is_tagged_for_this_platform_and_any_python(wheel):

@@ -7,8 +7,9 @@ from bmmv.methods.default.coefficients import PASSES, PLANES, STEPS, Coefficient
 
 # Past this, streams give up their working memory one by one, and so cannot be taken further.
 _MOST_RESIDENT_PIXELS = 12_000_000
-_BITS_TO_FIND = 5.2
-_ESTIMATE_MARGIN = 1.08
+# Measured on photos at 1 bit a pixel, where the estimate is then within a tenth.
+_BITS_TO_FIND = 4.1
+_ESTIMATE_MARGIN = 1.1
 
 
 def code_to_depth(
