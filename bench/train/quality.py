@@ -25,8 +25,8 @@ def train_quality(images: Sequence[Pixels]) -> None:
                 data, errors = _encode_to_step(image, tune, step)
                 clues.append(score_clues(errors)[step])
                 scores.append(scorer.score(bmmv.decode(data)))
-        # No weight but the constant may be negative, so that quality is monotone.
-        least = [-np.inf, 0.01] + [0] * (len(clues[0]) - 2)
+        # No weight of a clue that grows with the step may be negative, so that quality is monotone.
+        least = [-np.inf, -np.inf, 0.01] + [0] * (len(clues[0]) - 3)
         shortfalls = 100 - np.minimum(scores, 95)
         fit = lsq_linear(clues, np.log(shortfalls), (least, np.inf))
         spread = np.std(np.exp(fit.fun)) * 20

@@ -11,19 +11,22 @@ _LAST_AIMED = 92
 
 # From `python bench/train quality FOLDER`: the weights of score_clues in log(100 - score).
 SCORE_MODELS = {
-    "visual": (1.732, 0.01, 0.99, 0.0, 0.168, 0.0, 0.205),
-    "psnr": (2.162, 0.01, 0.71, 0.0, 0.167, 0.0, 0.28),
+    "visual": (0.348, 0.119, 0.01, 2.016, 0.0, 0.243, 0.0, 0.058),
+    "psnr": (1.671, 0.125, 0.01, 1.146, 0.035, 0.142, 0.0, 0.252),
 }
 
 
 def score_clues(errors: NDArray[np.float64]) -> NDArray[np.float64]:
-    """For each step: 1, the step and its root, and the logarithm of each layer's error."""
+    """For each step: 1, the size, the step and its root, and the log of each layer's error."""
     layers = np.vstack([errors[:S2_LEVEL], errors[S2_LEVEL:].sum(axis=0)])
     steps = np.arange(STEPS + 1)
     # The floors keep a small subject on a plain ground from being coded coarsely.
     floors = np.array([[1.0], [0.3], [0.1], [0.03]])
     layers = np.maximum.accumulate(layers, axis=1) + floors
-    return np.vstack([np.ones(STEPS + 1), steps / 16, np.sqrt(steps) / 4, np.log(layers)]).T
+    # Doublings of the side, within the 512 to 2,048 pixels that training saw.
+    size = np.clip(len(errors) - 9, 0, 2)
+    ones = np.ones(STEPS + 1)
+    return np.vstack([ones, size * ones, steps / 16, np.sqrt(steps) / 4, np.log(layers)]).T
 
 
 def step_for_quality(quality: int, tune: str, errors: NDArray[np.float64]) -> float:
