@@ -3,6 +3,7 @@
 import base64
 import re
 import shlex
+from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
@@ -107,7 +108,11 @@ def test_zoom_fetches_only_the_areas_in_view_at_cacheable_addresses(visit, store
 
     page.get_by_role("button", name="100%").click()
     expect(readout).to_contain_text("Zoom 100% · size full")
-    assert 0 < sum(int(reply.headers["content-length"]) for reply in fetched) < 0.6 * wide.bytes
+    # The view touches three of the five columns of areas, and each reply repeats coarse streams.
+    assert 0 < sum(int(reply.headers["content-length"]) for reply in fetched) < 0.7 * wide.bytes
+    for reply in fetched:
+        left, _, span, _ = map(int, parse_qs(urlsplit(reply.url).query)["region"][0].split(","))
+        assert 1024 <= left < left + span <= 4096
     assert all(reply.status == 200 for reply in fetched)
     assert all("immutable" in reply.headers["cache-control"] for reply in fetched)
     shown = pixels_of(viewport)

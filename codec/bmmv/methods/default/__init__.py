@@ -28,6 +28,9 @@ def encode(pixels: Pixels, options: EncodeOptions, threads: int | None) -> Encod
         parameters = replace(parameters, means=coefficients.analyse(pixels))
         errors = errors_left(coefficients.surveys, pixels.size)
         depth = step_for_quality(quality, options.tune, errors)
+        if options.roi:
+            # Coarse levels lose their lowest planes to the region; one more step makes up for it.
+            depth = max(depth - 1, 0)
         last_step = code_to_depth(coefficients, int(depth), options.max_bytes, pixel_count)
         streams = coefficients.finish()
 
