@@ -1,0 +1,28 @@
+"""Keeps the released name of a module working after the module has moved."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+
+class _OldNames(MetaPathFinder, Loader):
+    def __init__(self, new_names: Mapping[str, str]) -> None:
+        self._new_names = new_names
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in self._new_names else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # An import gives whatever is under its name by now, so both names are one module.
+        sys.modules[module.__name__] = import_module(self._new_names[module.__name__])
+
+
+def keep_old_names(new_names: Mapping[str, str]) -> None:
+    """Takes each old name with its new one. Nothing is imported until an old name is."""
+    # First, or the modules of a moved package would be loaded a second time.
+    sys.meta_path.insert(0, _OldNames(new_names))

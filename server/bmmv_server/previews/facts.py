@@ -1,0 +1,48 @@
+"""What drawing knows of an image before it reads any of it."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from bmmv_server.store.records import Encoded
+
+
+class Facts(NamedTuple):
+    key: str
+    """Names the image's content, and changes whenever that does."""
+    width: int
+    """Of the upright picture."""
+    height: int
+    channels: int
+    encoded: Encoded | None
+    """None for a file of the source that is not encoded yet."""
+    original_bytes: int | None
+    """None where the original is gone, or shows more than the upload allowed."""
+    original_format: str | None = None
+    """Such as jpeg, png or gif, where it is known."""
+    frames: int = 1
+    colour_space: str = "srgb"
+    copyright: str = ""
+    author: str = ""
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.channels in (2, 4)
+
+
+class Needs(NamedTuple):
+    """What one recipe takes."""
+
+    stored_bytes: int
+    """The length of the prefix of the stored file that it reads; 0 if it reads none."""
+    original: bool
+    memory: int
+    """At its peak, in bytes."""
+    seconds: float
+    """A rough guess, which only orders the queue."""
+
+
+class Inputs(NamedTuple):
+    """Local files with what `Needs` asked for. `stored` may be longer than that."""
+
+    stored: Path | None
+    original: Path | None
