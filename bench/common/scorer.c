@@ -34,7 +34,10 @@ void halve(const float *restrict plane, ptrdiff_t width, ptrdiff_t height, float
 // libm's cbrtf does not vectorise. A third of the exponent is within 6%, and each of Halley's
 // steps cubes the error.
 static inline float cube_root(float value) {
-    union { float real; int32_t bits; } guess = {value};
+    union {
+        float real;
+        int32_t bits;
+    } guess = {value};
     guess.bits = (int32_t)((float)guess.bits * (1.0f / 3)) + (127 << 23) / 3 * 2;
     float root = guess.real;
     for (int step = 0; step < 2; step++) {
