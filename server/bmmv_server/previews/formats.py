@@ -1,9 +1,10 @@
-"""The formats of previews, and how each is written."""
+"""The formats that a recipe can name. `writers` writes them."""
 
-import io
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from PIL import Image, ImageFile
+from PIL import Image
+
+from bmmv.sizes import MAX_SIDE
 
 
 class Format(NamedTuple):
@@ -18,39 +19,37 @@ class Format(NamedTuple):
     """
     extra_bytes_per_pixel: int = 0
     """The encoder's memory, beyond what the decode took."""
+    extension: str = ""
+    """Without the dot."""
+    seconds_per_megapixel: float = 0.02
+    alpha: bool = True
+    lossy: bool = True
+    """Whether it has a quality."""
+    lossless: bool = True
+    """Whether it can hold every pixel exactly."""
+    animates: bool = False
 
 
 FORMATS = {
-    "avif": Format("image/avif", 16_384, 70, 35, 24),
-    "webp": Format("image/webp", 16_383, 85, 40, 12),
-    "jpeg": Format("image/jpeg", 65_500, 85, 35),
-    "png": Format("image/png", 1 << 20, 100, 100),
+    "avif": Format("image/avif", 16_384, 70, 35, 24, "avif", 0.4, lossless=False),
+    "webp": Format("image/webp", 16_383, 85, 40, 12, "webp", 0.12, animates=True),
+    "jxl": Format("image/jxl", MAX_SIDE, 85, 40, 60, "jxl", 0.2),
+    "jpeg": Format("image/jpeg", 65_500, 85, 35, 6, "jpg", 0.02, alpha=False, lossless=False),
+    "png": Format("image/png", MAX_SIDE, 100, 100, 4, "png", 0.15, lossy=False),
+    "gif": Format(
+        "image/gif", 65_535, 100, 100, 12, "gif", 0.2, lossy=False, lossless=False, animates=True
+    ),
+    "bmmv": Format("image/x-bmmv", MAX_SIDE, 75, 75, 16, "bmmv", 0.05),
+    "blurhash": Format(
+        "text/plain", MAX_SIDE, 100, 100, 0, "txt", 0, alpha=False, lossy=False, lossless=False
+    ),
 }
-"""The most compact first."""
-
-_LARGE_PIXELS = 4_000_000
-_TINY_PIXELS = 48 * 48
+NEGOTIATED = ("avif", "webp", "jxl", "jpeg", "png")
+"""What `Accept` may choose, in the order that settles equal weights."""
 
 
 def save(picture: Image.Image, format_name: str, quality: int) -> bytes:
-    pixels = picture.width * picture.height
-    large = pixels > _LARGE_PIXELS
-    options: dict[str, dict[str, Any]] = {
-        # The bytes of an AVIF depend on its threads, and every server must give the same.
-        "avif": {"quality": quality, "speed": 9 if large else 7, "max_threads": 1},
-        "webp": {"quality": quality, "method": 2 if large else 4},
-        "jpeg": {
-            "quality": quality,
-            "optimize": True,
-            # The tables of ten scans would be half of a tiny picture.
-            "progressive": pixels > _TINY_PIXELS,
-            "subsampling": "4:4:4" if quality >= 90 else "4:2:0",
-        },
-        "png": {"compress_level": 2 if large else 6},
-    }
-    if format_name == "jpeg":
-        # Pillow needs a whole scan in one buffer, and its own guess is too small for noise.
-        ImageFile.MAXBLOCK = min(4 * pixels + (64 << 10), 1 << 30)
-    file = io.BytesIO()
-    picture.save(file, format_name, **options[format_name])
-    return file.getvalue()
+    # The server reads this table, and need not load the encoders.
+    from bmmv_server.previews.writers import Writing, write
+
+    return write(picture, format_name, Writing(quality))

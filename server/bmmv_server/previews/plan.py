@@ -1,22 +1,23 @@
-"""From the options of a preview to the part of the image that it shows, and its dimensions."""
+"""From the options of `/images` to a recipe."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from bmmv.errors import OptionError
-from bmmv.sizes import MAX_REDUCTION, Region, size_reduction
+from bmmv.sizes import Region, size_reduction
+from bmmv_server.previews.facts import Facts
 from bmmv_server.previews.formats import FORMATS
+from bmmv_server.previews.limits import checked, side_for_budget
+from bmmv_server.previews.recipe import Recipe
 
-_PIXELS_PER_BYTE = 400
-"""Under a budget, nothing is tried at less than 0.02 bits a pixel, which bounds the memory."""
-_ALWAYS_TRIED_PIXELS = 4_000_000
+__all__ = ["PreviewOptions", "checked", "framed", "recipe_for"]
 
 
 class PreviewOptions(NamedTuple):
     size: str | None = None
-    width: int | None = None
-    height: int | None = None
+    width: float | None = None
+    height: float | None = None
     fit: str = "inside"
     region: Region | None = None
     max_bytes: int | None = None
@@ -24,6 +25,9 @@ class PreviewOptions(NamedTuple):
     shrink: bool = True
     background: tuple[int, int, int] | None = None
     prefix: int | None = None
+    dpr: float = 1
+    focus: tuple[float, float] | Literal["auto"] | None = None
+    colour_space: str = "srgb"
 
     def check(self) -> "PreviewOptions":
         if self.size and (self.width or self.height):
@@ -33,81 +37,82 @@ class PreviewOptions(NamedTuple):
         return self
 
 
-class Plan(NamedTuple):
-    region: Region
-    """In full-size pixels, and inside the image."""
-    width: int
-    height: int
-    reduction: int | None
-    """Set where the preview is one of the image's own sizes, pixel for pixel."""
-
-    def scaled(self, long_side: int) -> "Plan":
-        scale = long_side / max(self.width, self.height)
-        if scale >= 1:
-            return self
-        width, height = (max(1, round(side * scale)) for side in (self.width, self.height))
-        return Plan(self.region, width, height, None)
-
-    def source_reduction(self) -> int:
-        """The smallest size of the image that still has the pixels."""
-        if self.reduction is not None:
-            return self.reduction
-        ratio = min(self.region.width // self.width, self.region.height // self.height)
-        return min(max(ratio, 1).bit_length() - 1, MAX_REDUCTION)
-
-    def source_pixels(self) -> int:
-        source = self.region.reduced(self.source_reduction())
-        return source.width * source.height
-
-
-def plan_preview(options: PreviewOptions, width: int, height: int) -> Plan:
-    """The largest picture that the options allow. It is never enlarged."""
-    region = _clip(options.region or Region(0, 0, width, height), width, height)
-    if options.width or options.height:
-        plan = _in_box(region, options)
-    else:
-        reduction = size_reduction(options.size or "full")
-        plan = Plan(region, *region.reduced(reduction)[2:], reduction)
-    if options.max_bytes and options.shrink:
-        most = max(_ALWAYS_TRIED_PIXELS, options.max_bytes * _PIXELS_PER_BYTE)
-        scale = math.sqrt(most / (plan.width * plan.height))
-        return plan.scaled(math.ceil(max(plan.width, plan.height) * min(scale, 1)))
-    return plan
-
-
-def choose_format(plan: Plan, formats: Sequence[str]) -> str:
-    """The first that can hold the picture, or else the last."""
-    long_side = max(plan.width, plan.height)
-    return next((name for name in formats if long_side <= FORMATS[name].max_side), formats[-1])
-
-
-def within_format(plan: Plan, options: PreviewOptions, format_name: str) -> Plan:
-    if format_name == "png" and options.quality:
-        raise OptionError("PNG has no quality; leave it out, or ask for .jpg, .webp or .avif")
-    limit = FORMATS[format_name].max_side
-    if max(plan.width, plan.height) > limit and not (options.max_bytes and options.shrink):
+def recipe_for(options: PreviewOptions, facts: Facts, formats: Sequence[str]) -> Recipe:
+    """In the first of `formats` that holds the picture, or else the last."""
+    recipe = framed(options.check(), facts.width, facts.height)
+    long_side = max(recipe.result_size)
+    name = next((name for name in formats if long_side <= FORMATS[name].max_side), formats[-1])
+    if options.quality and not FORMATS[name].lossy:
         raise OptionError(
-            f"{format_name.upper()} holds at most {limit} pixels a side, and this picture is "
-            f"{plan.width}x{plan.height}; ask for a smaller size, a region, or .png"
+            f"{name.upper()} has no quality; leave it out, or ask for .jpg, .webp or .avif"
         )
-    return plan.scaled(limit)
+    return checked(recipe._replace(format=name), facts)
+
+
+def framed(options: PreviewOptions, width: int, height: int) -> Recipe:
+    """The largest picture that the options allow, as a PNG. It is never enlarged."""
+    region = _clip(options.region or Region(0, 0, width, height), width, height)
+    if not (options.width or options.height):
+        reduction = size_reduction(options.size or "full")
+        _, _, width, height = region.reduced(reduction)
+        recipe = Recipe(region, width, height, "png", reduction=reduction)
+    elif options.fit == "cover":
+        recipe = _covering(region, _box(options, region), options.focus)
+    else:
+        recipe = _inside(region, _box(options, region))
+    recipe = recipe._replace(
+        prefix=options.prefix,
+        background=options.background and (*options.background, 255),
+        quality=options.quality,
+        max_bytes=options.max_bytes,
+        shrink=options.shrink,
+        colour_space=options.colour_space,
+    )
+    return recipe.within(side_for_budget(recipe)) if recipe.max_bytes and recipe.shrink else recipe
 
 
 def _clip(region: Region, width: int, height: int) -> Region:
     x, y = region.x, region.y
     if x >= width or y >= height:
         raise OptionError(f"region starts at {x},{y}, outside the image of {width}x{height}")
-    return Region(x, y, min(region.width, width - x), min(region.height, height - y))
+    return region.clipped(width, height)
 
 
-def _in_box(region: Region, options: PreviewOptions) -> Plan:
-    box = options.width or region.width, options.height or region.height
-    if options.fit == "cover":
-        zoom = min(region.width / box[0], region.height / box[1])
-        width, height = (max(1, round(side * zoom)) for side in box)
-        x, y = region.x + (region.width - width) // 2, region.y + (region.height - height) // 2
-        region = Region(x, y, width, height)
-        return Plan(region, *(box if zoom >= 1 else (width, height)), None)
+def _box(options: PreviewOptions, region: Region) -> tuple[int, int]:
+    def side(asked: float | None, whole: int) -> int:
+        # Halves go up, as in a browser's Math.round.
+        return max(1, math.floor(asked * options.dpr + 0.5)) if asked else whole
+
+    return side(options.width, region.width), side(options.height, region.height)
+
+
+def _inside(region: Region, box: tuple[int, int]) -> Recipe:
     scale = min(box[0] / region.width, box[1] / region.height, 1)
     width, height = (max(1, round(side * scale)) for side in (region.width, region.height))
-    return Plan(region, width, height, None)
+    return Recipe(region, width, height, "png")
+
+
+def _covering(
+    region: Region, box: tuple[int, int], focus: tuple[float, float] | Literal["auto"] | None
+) -> Recipe:
+    zoom = min(region.width / box[0], region.height / box[1])
+    width, height = (max(1, round(side * zoom)) for side in box)
+    size = box if zoom >= 1 else (width, height)
+    if focus == "auto":
+        return Recipe(region, *size, "png", seek="attention")
+
+    def start(share: float, whole: int, kept: int) -> int:
+        return min(max(math.floor(share * whole - kept / 2), 0), whole - kept)
+
+    across, down = focus or (0.5, 0.5)
+    x, y = start(across, region.width, width), start(down, region.height, height)
+    return Recipe(Region(region.x + x, region.y + y, width, height), *size, "png")
+
+
+def __getattr__(name: str) -> Any:
+    """The names of the first release."""
+    if name not in ("Plan", "plan_preview", "choose_format", "within_format"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from bmmv_server.previews import render
+
+    return getattr(render, name)

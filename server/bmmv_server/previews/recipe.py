@@ -53,3 +53,27 @@ class Recipe(NamedTuple):
     """With `display-p3`, an image that has such colours keeps them. Others stay sRGB."""
     animated: bool = False
     """Draw every frame of the original."""
+
+    @property
+    def result_size(self) -> tuple[int, int]:
+        if self.canvas:
+            return self.canvas.width, self.canvas.height
+        return (self.height, self.width) if self.turns % 2 else (self.width, self.height)
+
+    def within(self, long_side: int) -> "Recipe":
+        """The same picture, made smaller if a side of the result is longer than this."""
+        scale = long_side / max(self.result_size)
+        if scale >= 1:
+            return self
+
+        def scaled(side: int) -> int:
+            return max(1, round(side * scale))
+
+        canvas = self.canvas
+        return self._replace(
+            width=scaled(self.width),
+            height=scaled(self.height),
+            reduction=None,
+            blur=self.blur * scale,
+            canvas=canvas and Canvas(scaled(canvas.width), scaled(canvas.height), canvas.colour),
+        )

@@ -1,75 +1,70 @@
-"""A preview from a stored file. This runs in a child process."""
+"""The interface of the first release, on top of recipes. New code calls `draw`."""
 
-from PIL import Image
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import NamedTuple
 
 import bmmv
-from bmmv.sizes import size_name
-from bmmv_server.previews.formats import FORMATS, save
-from bmmv_server.previews.plan import Plan, PreviewOptions
-from bmmv_server.previews.search import best_within
+from bmmv.sizes import MAX_REDUCTION, Region
+from bmmv_server.previews.facts import Facts, Inputs
+from bmmv_server.previews.formats import FORMATS
+from bmmv_server.previews.plan import PreviewOptions, framed, recipe_for
+from bmmv_server.previews.recipe import Recipe
+from bmmv_server.store.records import Encoded, Stage, sha256
 
-_WHITE = (255, 255, 255)
+
+class Plan(NamedTuple):
+    region: Region
+    width: int
+    height: int
+    reduction: int | None
+
+    def scaled(self, long_side: int) -> "Plan":
+        return _plan(Recipe(*self[:3], "png", reduction=self.reduction).within(long_side))
+
+    def source_reduction(self) -> int:
+        if self.reduction is not None:
+            return self.reduction
+        ratio = min(self.region.width // self.width, self.region.height // self.height)
+        return min(max(ratio, 1).bit_length() - 1, MAX_REDUCTION)
+
+    def source_pixels(self) -> int:
+        source = self.region.reduced(self.source_reduction())
+        return source.width * source.height
+
+
+def plan_preview(options: PreviewOptions, width: int, height: int) -> Plan:
+    return _plan(framed(options, width, height))
+
+
+def choose_format(plan: Plan, formats: Sequence[str]) -> str:
+    long_side = max(plan.width, plan.height)
+    return next((name for name in formats if long_side <= FORMATS[name].max_side), formats[-1])
+
+
+def within_format(plan: Plan, options: PreviewOptions, format_name: str) -> Plan:
+    whole = options._replace(size=None, width=None, height=None, fit="inside", region=None)
+    recipe_for(whole, Facts("", plan.width, plan.height, 3, None, None), [format_name])
+    return plan.scaled(FORMATS[format_name].max_side)
 
 
 def render(data: bytes, plan: Plan, options: PreviewOptions, format_name: str) -> bytes:
-    background = options.background or (_WHITE if format_name == "jpeg" else None)
-    source = _Source(data, plan, background)
-    quality = options.quality or FORMATS[format_name].quality
-    long_side = max(plan.width, plan.height)
+    from bmmv_server.previews.draw import draw
 
-    def write(side: int, quality: int) -> bytes:
-        return save(source.picture(side), format_name, quality)
-
-    if options.max_bytes is None:
-        return write(long_side, quality)
-    lossy = format_name != "png"
-    return best_within(
-        options.max_bytes,
-        write,
-        sides=range(1 if options.shrink else long_side, long_side + 1),
-        qualities=range(1 if lossy else quality, quality + 1),
-        knee=min(FORMATS[format_name].knee, quality),
-        pixels=plan.width * plan.height,
+    info = bmmv.info(data)
+    stages = [Stage.model_validate(stage, from_attributes=True) for stage in info.stages]
+    unknown = {"warnings": [], "original_kept": False, "seconds": 0}
+    encoded = Encoded.model_validate(
+        vars(info) | unknown | {"stages": stages, "sha256": sha256(data)}
     )
+    facts = Facts(encoded.sha256, info.width, info.height, info.channels, encoded, None)
+    recipe = framed(options, info.width, info.height)._replace(format=format_name, **plan._asdict())
+    with NamedTemporaryFile() as file:
+        file.write(data)
+        file.flush()
+        return draw(recipe, facts, Inputs(Path(file.name), None))
 
 
-class _Source:
-    """The picture at any long side. Each size of the image is decoded once, and only if needed."""
-
-    def __init__(self, data: bytes, plan: Plan, background: tuple[int, int, int] | None) -> None:
-        self._data = data
-        self._plan = plan
-        self._background = background
-        self._decoded: dict[int, Image.Image] = {}
-        self._latest: Image.Image | None = None
-
-    def picture(self, long_side: int) -> Image.Image:
-        plan = self._plan.scaled(long_side)
-        if self._latest is None or self._latest.size != (plan.width, plan.height):
-            self._latest = self._flattened(self._resized(plan))
-        return self._latest
-
-    def _resized(self, plan: Plan) -> Image.Image:
-        reduction, region = plan.source_reduction(), plan.region
-        if reduction not in self._decoded:
-            info = bmmv.info(self._data)
-            # The image was within the limit when it came in, and stays readable if that is lowered.
-            pixels = bmmv.decode(
-                self._data, size_name(reduction), region, max_pixels=info.width * info.height
-            )
-            self._decoded[reduction] = Image.fromarray(pixels)
-        decoded = self._decoded[reduction]
-        if plan.reduction is not None:
-            return decoded
-        # The decoded pixels at the edges reach past the region, by less than one of them.
-        step = 1 << reduction
-        left, top = region.x % step / step, region.y % step / step
-        box = left, top, left + region.width / step, top + region.height / step
-        return decoded.resize((plan.width, plan.height), Image.Resampling.LANCZOS, box)
-
-    def _flattened(self, picture: Image.Image) -> Image.Image:
-        if self._background is None or picture.mode not in ("LA", "RGBA"):
-            return picture
-        flat = Image.new("RGB", picture.size, self._background)
-        flat.paste(picture, mask=picture)
-        return flat
+def _plan(recipe: Recipe) -> Plan:
+    return Plan(recipe.region, recipe.width, recipe.height, recipe.reduction)
