@@ -4,7 +4,7 @@ from bmmv import pillow_plugin
 from bmmv.cuts import cut
 from bmmv.decoder import Decoder, decode
 from bmmv.description import Info, Stage, info
-from bmmv.encoder import ENCODER_VERSION, encode
+from bmmv.encoder import encode
 from bmmv.errors import (
     BudgetError,
     DamagedError,
@@ -14,12 +14,15 @@ from bmmv.errors import (
     TruncatedError,
     UnsupportedError,
 )
-from bmmv.options import METHODS
+from bmmv.options import COLOUR_SPACES, METHODS
 from bmmv.reading import ImageWarning
 from bmmv.sizes import SIZES, Region
+from bmmv.versions import ENCODER_VERSION, FORMAT_VERSION
 
 __all__ = [
+    "COLOUR_SPACES",
     "ENCODER_VERSION",
+    "FORMAT_VERSION",
     "METHODS",
     "SIZES",
     "BudgetError",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from bmmv.header import Bytes, Header
 from bmmv.methods.default.parameters import is_lossless
+from bmmv.options import SRGB
 from bmmv.sizes import STAGE_REDUCTIONS, Region, size_name
 
 
@@ -33,6 +34,10 @@ class Info:
     bytes: int
     """The length of the complete file, however much of it is at hand."""
     stages: tuple[Stage, ...]
+    version: int = 1
+    """Of the file format."""
+    colour_space: str = SRGB
+    """Of the stored samples: "srgb" or "display-p3"."""
 
 
 def info(data: Bytes) -> Info:
@@ -59,4 +64,6 @@ def describe(header: Header) -> Info:
         header.chunks_start,
         header.finished[-1],
         tuple(stages),
+        header.version,
+        header.colour_space,
     )

@@ -10,12 +10,11 @@ from bmmv.container import chunks_of, write_part
 from bmmv.header import Header
 from bmmv.methods import default
 from bmmv.methods.interface import Pixels, Shape
-from bmmv.options import EncodeOptions, check_region, check_threads
+from bmmv.options import EncodeOptions, check_encoder, check_region, check_threads
 from bmmv.reading import ImageWarning, Source, read_image
 from bmmv.sizes import MAX_PIXELS
-
-ENCODER_VERSION = 1
-"""Part of a stored image's id. Raise it whenever the same input would give other bytes."""
+from bmmv.versions import ENCODER_VERSION as ENCODER_VERSION
+from bmmv.versions import FORMAT_VERSION
 
 
 def encode(
@@ -27,12 +26,14 @@ def encode(
     tune: str = "visual",
     roi: tuple[int, int, int, int] | None = None,
     method: str = "bmmv",
+    format_version: int | None = None,
     threads: int | None = None,
     max_pixels: int = MAX_PIXELS,
 ) -> bytes:
     """A `.bmmv` file from a path, a file's bytes, a Pillow image or a uint8 array."""
     region = None if roi is None else check_region(roi, "roi")
-    options = EncodeOptions(quality, max_bytes, lossless, tune, region, method)
+    version = FORMAT_VERSION if format_version is None else format_version
+    options = EncodeOptions(quality, max_bytes, lossless, tune, region, method, version)
     methods.check(options)
     picture = read_image(image, max_pixels)
     for warning in picture.warnings:
@@ -40,7 +41,16 @@ def encode(
     return encode_pixels(picture.pixels, options, threads)
 
 
-def encode_pixels(pixels: Pixels, options: EncodeOptions, threads: int | None = None) -> bytes:
+def encode_pixels(
+    pixels: Pixels,
+    options: EncodeOptions,
+    threads: int | None = None,
+    *,
+    encoder: int = ENCODER_VERSION,
+) -> bytes:
+    """An earlier `encoder` gives the very bytes that its release gave."""
+    if check_encoder(encoder) == 1:
+        options = replace(options, format_version=1)
     threads = check_threads(threads)
     shape = Shape(*pixels.shape)
     methods.check(options, shape)
@@ -48,10 +58,10 @@ def encode_pixels(pixels: Pixels, options: EncodeOptions, threads: int | None = 
         options = replace(options, roi=options.roi.clipped(shape.width, shape.height, "roi"))
     pixels = _with_hidden_colour_filled(np.ascontiguousarray(pixels, np.uint8), options.lossless)
     if options.method == "bmmv":
-        encoded = default.encode(pixels, options, threads)
+        encoded = default.encode(pixels, options, threads, encoder)
     else:
         encoded = methods.paper_method(options.method).encode(pixels, options)
-    header = Header(shape, options.method, encoded.parameters)
+    header = Header(shape, options.method, encoded.parameters, features=encoded.features)
     return write_part(header, chunks_of(encoded), encoded.ends, encoded.finished, options.max_bytes)
 
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from bmmv import native
 from bmmv.errors import OptionError, UnsupportedError
-from bmmv.methods.interface import Shape
-from bmmv.options import METHODS, check_region
-from bmmv.sizes import Region, size_reduction
+from bmmv.options import DISPLAY_P3, METHODS, SRGB, check_region
+from bmmv.sizes import Region, Shape, size_reduction
+from bmmv.versions import FORMAT_VERSION as FORMAT_VERSION
+from bmmv.versions import Feature
 
 MAGIC = b"BMMV"
-FORMAT_VERSION = 1
 MAX_HEADER_BYTES = 255
 
 Bytes = bytes | bytearray | memoryview
@@ -49,6 +49,12 @@ class Header:
     chunks_start: int = 0
     ends: tuple[int, ...] = (0, 0, 0, 0)
     finished: tuple[int, ...] = (0, 0, 0, 0)
+    features: Feature = Feature.NONE
+    version: int = 1
+    """Raised to what the features need."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "version", max(self.version, self.features.least_version))
 
     @classmethod
     def parse(cls, data: Bytes) -> "Header":
@@ -71,12 +77,15 @@ class Header:
             raw.chunks_start,
             tuple(raw.ends),
             tuple(raw.finished),
+            Feature(raw.features),
+            raw.version,
         )
 
     def raw(self) -> native.RawHeader:
         """The image's own fields, and its division into streams, for the core."""
         height, width, channels = self.shape
         raw = native.RawHeader(width, height, channels, METHODS.index(self.method))
+        raw.version, raw.features = self.version, self.features
         raw.parameter_count = len(self.parameters)
         raw.parameters[: len(self.parameters)] = self.parameters
         native.core().bmmv_divide(ctypes.byref(raw))
@@ -89,16 +98,21 @@ class Header:
         for end, finished in zip(self.ends, self.finished, strict=True):
             marks += [end - last_end, finished - max(end, last_finished)]
             last_end, last_finished = end, finished
-        fields = bytes(
+        fields = number(self.features) if self.version > 1 else b""
+        fields += bytes(
             [METHODS.index(self.method), channels - 1 | bool(region) << 2 | self.reduction << 4]
         )
         fields += b"".join(map(number, [width, height, *region, *marks])) + self.parameters
-        checked = MAGIC + bytes([FORMAT_VERSION, len(MAGIC) + 2 + len(fields) + 4]) + fields
+        checked = MAGIC + bytes([self.version, len(MAGIC) + 2 + len(fields) + 4]) + fields
         return checked + zlib.crc32(checked).to_bytes(4, "little")
 
     @property
     def whole(self) -> Region:
         return Region(0, 0, self.shape.width, self.shape.height)
+
+    @property
+    def colour_space(self) -> str:
+        return DISPLAY_P3 if Feature.DISPLAY_P3 in self.features else SRGB
 
     def select(self, size: str | None, region: object) -> tuple[int, Region]:
         """The reduction and the clipped region that a caller means. Both default to the part's."""

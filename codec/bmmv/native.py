@@ -15,7 +15,7 @@ NEED_MORE, TOO_LARGE = 1, 5
 _REFUSALS: dict[int, tuple[type[Error], str]] = {
     NEED_MORE: (TruncatedError, "too few bytes for the header of a .bmmv file; read more of it"),
     2: (UnsupportedError, "not a .bmmv file: it does not start with BMMV"),
-    3: (UnsupportedError, "the file has a newer format version than 1; upgrade bmmv to read it"),
+    3: (UnsupportedError, "the file has a newer format version or feature; upgrade bmmv"),
     4: (DamagedError, "the .bmmv file is damaged: a header or the framing of a chunk is wrong"),
     TOO_LARGE: (LimitError, "the .bmmv data is past 2 GiB, or has too many tiny chunks to cut"),
     6: (LimitError, "there is not enough memory for this image"),
@@ -36,6 +36,8 @@ class RawHeader(ctypes.Structure):
         ("finished", c_uint32 * 4),
         ("area_width", c_uint32),
         ("area_height", c_uint32),
+        ("version", c_uint32),
+        ("features", c_uint32),
         ("stream_count", c_uint32),
         ("parameter_count", c_uint32),
         ("parameters", c_uint8 * 128),

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmmv.errors import OptionError
+from bmmv.errors import OptionError, UnsupportedError
 from bmmv.sizes import MAX_SIDE, Region
+from bmmv.versions import ENCODER_VERSION, FORMAT_VERSION
 
 METHODS = ("bmmv", "bmmv-classic", "dct-speck", "sa4-vq", "hvs-dp")
 TUNES = ("visual", "psnr")
+SRGB, DISPLAY_P3 = COLOUR_SPACES = ("srgb", "display-p3")
 
 
 def check_whole(value: object, name: str, least: int, most: int | None = None) -> int:
@@ -40,6 +42,17 @@ def check_threads(value: object) -> int | None:
     return None if value is None else check_whole(value, "threads", 1)
 
 
+def check_colour_space(value: object) -> str:
+    return check_choice(value, "colour_space", COLOUR_SPACES)
+
+
+def check_encoder(value: object) -> int:
+    encoder = check_whole(value, "encoder", 1)
+    if encoder > ENCODER_VERSION:
+        raise UnsupportedError(f"encoder {encoder} is newer than this release; upgrade bmmv")
+    return encoder
+
+
 def check_region(value: object, name: str = "region") -> Region:
     """Four whole numbers as a Region. `name` is what a refusal calls the option."""
     numbers = value.tolist() if isinstance(value, np.ndarray) else value
@@ -64,6 +77,8 @@ class EncodeOptions:
     tune: str = "visual"
     roi: Region | None = None
     method: str = "bmmv"
+    format_version: int = FORMAT_VERSION
+    """The highest that the file may have."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.lossless, bool | np.bool_):
@@ -72,6 +87,7 @@ class EncodeOptions:
             "lossless": bool(self.lossless),
             "tune": check_choice(self.tune, "tune", TUNES),
             "method": check_choice(self.method, "method", METHODS),
+            "format_version": check_whole(self.format_version, "format_version", 1, FORMAT_VERSION),
         }
         if self.quality is not None:
             checked["quality"] = check_whole(self.quality, "quality", 1, 100)

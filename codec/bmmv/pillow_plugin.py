@@ -22,6 +22,7 @@ _SAVE_OPTIONS = (
     "tune",
     "roi",
     "method",
+    "format_version",
     "threads",
     "max_pixels",
 )

@@ -11,6 +11,12 @@ MAX_SIDE = 1 << 20
 MAX_PIXELS = 256_000_000
 
 
+class Shape(NamedTuple):
+    height: int
+    width: int
+    channels: int
+
+
 class Region(NamedTuple):
     """A rectangle of pixels."""
 

@@ -14,6 +14,7 @@ from typing import Any
 from bmmv.errors import OptionError
 from bmmv.options import METHODS, TUNES, EncodeOptions, check_region, check_whole
 from bmmv.sizes import Region, size_name, size_reduction
+from bmmv.versions import FORMAT_VERSION
 
 _BYTE_UNITS = {
     "": 1,
@@ -139,6 +140,7 @@ ENCODE_PARSERS: Mapping[str, Callable[[str, str], Any]] = {
     "tune": lambda text, name: parse_choice(text, name, TUNES),
     "roi": parse_region,
     "method": lambda text, name: parse_choice(text, name, METHODS),
+    "format_version": lambda text, name: parse_int(text, name, 1, FORMAT_VERSION),
 }
 
 

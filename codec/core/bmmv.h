@@ -17,7 +17,7 @@ typedef enum {
     BMMV_OK = 0,
     BMMV_NEED_MORE = 1, /* the header is incomplete; feeding more resumes */
     BMMV_NOT_BMMV = 2,
-    BMMV_NEWER_VERSION = 3,
+    BMMV_NEWER_VERSION = 3, /* or a feature that this build does not know */
     BMMV_DAMAGED = 4,
     BMMV_TOO_LARGE = 5,
     BMMV_NO_MEMORY = 6,
@@ -27,6 +27,9 @@ typedef enum {
 } bmmv_status;
 
 enum { BMMV_STAGES = 4, BMMV_MAX_PARAMETERS = 128 };
+
+/* The features: what a file uses beyond version 1. */
+enum { BMMV_DISPLAY_P3 = 1, BMMV_SHARP_LAYER = 2 };
 
 typedef struct {
     uint32_t x, y, width, height;
@@ -44,6 +47,7 @@ typedef struct {
     uint32_t ends[BMMV_STAGES];
     uint32_t finished[BMMV_STAGES];   /* the last is the end of the part */
     uint32_t area_width, area_height; /* in full-size pixels */
+    uint32_t version, features;
     uint32_t stream_count;
     uint32_t parameter_count;
     uint8_t parameters[BMMV_MAX_PARAMETERS];

@@ -2,7 +2,8 @@
 
 #include "areas.h"
 
-enum { VERSION = 1, VERSION_AT = 4, LENGTH_AT = 5, FIELDS_AT = 6, CHECKSUM_BYTES = 4 };
+enum { NEWEST_VERSION = 2, KNOWN_FEATURES = BMMV_DISPLAY_P3 | BMMV_SHARP_LAYER };
+enum { VERSION_AT = 4, LENGTH_AT = 5, FIELDS_AT = 6, CHECKSUM_BYTES = 4 };
 
 uint32_t next_number(fields *f) {
     uint64_t value = 0;
@@ -58,15 +59,18 @@ bmmv_status bmmv_read_header(const uint8_t *bytes, uint32_t count, bmmv_header *
     for (uint32_t i = 0; i < VERSION_AT && i < count; i++)
         if (bytes[i] != "BMMV"[i]) return BMMV_NOT_BMMV;
     if (count <= VERSION_AT) return BMMV_NEED_MORE;
-    if (bytes[VERSION_AT] > VERSION) return BMMV_NEWER_VERSION;
+    if (bytes[VERSION_AT] > NEWEST_VERSION) return BMMV_NEWER_VERSION;
     if (count <= LENGTH_AT || count < bytes[LENGTH_AT]) return BMMV_NEED_MORE;
     uint32_t length = bytes[LENGTH_AT], stored;
-    if (bytes[VERSION_AT] != VERSION || length < FIELDS_AT + CHECKSUM_BYTES) return BMMV_DAMAGED;
+    if (!bytes[VERSION_AT] || length < FIELDS_AT + CHECKSUM_BYTES) return BMMV_DAMAGED;
     fields f = {bytes + FIELDS_AT, bytes + length - CHECKSUM_BYTES, false};
     __builtin_memcpy(&stored, f.end, CHECKSUM_BYTES);
     if (stored != crc32(bytes, length - CHECKSUM_BYTES)) return BMMV_DAMAGED;
 
-    *header = (bmmv_header){.chunks_start = length};
+    *header = (bmmv_header){.chunks_start = length, .version = bytes[VERSION_AT]};
+    if (header->version > 1) header->features = next_number(&f);
+    /* Before the other fields, since a later feature may add to them. */
+    if (header->features & ~(uint32_t)KNOWN_FEATURES) return BMMV_NEWER_VERSION;
     if (!next_picture(&f, header) || !next_stages(&f, header) || f.overrun) return BMMV_DAMAGED;
     header->parameter_count = (uint32_t)(f.end - f.at);
     if (header->parameter_count > BMMV_MAX_PARAMETERS) return BMMV_DAMAGED;

@@ -7,7 +7,8 @@ enum { FREE_RECORDS = 1 << 18, BYTES_PER_RECORD = 64 };
 
 static bool same_image(const bmmv_header *a, const bmmv_header *b) {
     bool same = a->width == b->width && a->height == b->height && a->channels == b->channels &&
-                a->method == b->method && a->parameter_count == b->parameter_count;
+                a->method == b->method && a->version == b->version && a->features == b->features &&
+                a->parameter_count == b->parameter_count;
     for (uint32_t i = 0; i < a->parameter_count; i++) same &= a->parameters[i] == b->parameters[i];
     return same;
 }

@@ -23,7 +23,7 @@ def test_any_flipped_header_bit_is_refused():
         (b"", bmmv.TruncatedError, "too few bytes"),
         (DATA[:20], bmmv.TruncatedError, "too few bytes"),
         (b"\x89PNG" + DATA, bmmv.UnsupportedError, "not a .bmmv file"),
-        (b"BMMV\x02", bmmv.UnsupportedError, "newer format version"),
+        (b"BMMV\x03", bmmv.UnsupportedError, "newer format version"),
         ("photo.bmmv", bmmv.OptionError, "bytes, not str"),
     ],
 )

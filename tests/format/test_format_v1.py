@@ -49,7 +49,7 @@ def test_a_papers_method_gives_the_same_pixels_but_for_rounding(name):
 @pytest.mark.parametrize("use", [bmmv.decode, bmmv.info, bmmv.cut, bmmv.Decoder.feed])
 @pytest.mark.parametrize("length", [5, None], ids=["nothing more", "whole"])
 def test_a_newer_version_is_refused_with_advice(use, length):
-    newer = (b"BMMV\2" + stored("bmmv-visual-rgb")[5:])[:length]
+    newer = (b"BMMV\3" + stored("bmmv-visual-rgb")[5:])[:length]
     arguments = [bmmv.Decoder(), newer] if use is bmmv.Decoder.feed else [newer]
     with pytest.raises(bmmv.UnsupportedError, match=r"newer format version.*upgrade"):
         use(*arguments)

@@ -40,7 +40,9 @@ def test_other_bytes_never_go_behind_an_old_id(store, tmp_path, monkeypatch):
     ref = add(store, tmp_path)
     store.blobs.write(layout.file(ref), b"rot")
     encode = tasks.encode_pixels
-    monkeypatch.setattr(tasks, "encode_pixels", lambda pixels, options: encode(~pixels, options))
+    monkeypatch.setattr(
+        tasks, "encode_pixels", lambda pixels, *rest, **more: encode(~pixels, *rest)
+    )
     [finding] = findings(store)
     assert "other bytes" in finding.fault
     assert not finding.mended

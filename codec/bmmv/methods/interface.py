@@ -2,21 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bmmv.options import EncodeOptions
+from bmmv.sizes import Shape
+from bmmv.versions import Feature
+
+__all__ = ["Encoded", "PaperMethod", "Pixels", "Shape"]
 
 Pixels = NDArray[np.uint8]
 """Samples as (height, width, channels): grey, grey and alpha, RGB or RGBA."""
-
-
-class Shape(NamedTuple):
-    height: int
-    width: int
-    channels: int
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,8 @@ class Encoded:
     """For 1/64, 1/16, 1/4 and full: the bytes of chunk data, framing apart, that show it well."""
     finished: Sequence[int]
     """Likewise, the bytes after which each size is finished."""
+    features: Feature = Feature.NONE
+    """The tools beyond version 1 that a decoder needs for it."""
 
 
 class PaperMethod(Protocol):

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bmmv.errors import LimitError, UnsupportedError
-from bmmv.options import check_max_pixels
+from bmmv.options import check_encoder, check_max_pixels
 from bmmv.reading.faults import library_faults
 from bmmv.reading.orientation import upright_size
 from bmmv.reading.rendering import render
 from bmmv.reading.sources import Source, open_source
 from bmmv.reading.stored import Header, Pixels
 from bmmv.sizes import MAX_PIXELS, MAX_SIDE
+from bmmv.versions import ENCODER_VERSION
 
 __all__ = ["ImageWarning", "Picture", "Probe", "Source", "probe", "read_image"]
 
@@ -45,8 +46,11 @@ def probe(source: Source, max_pixels: int = MAX_PIXELS) -> Probe:
     return Probe(width, height, header.channels, name)
 
 
-def read_image(source: Source, max_pixels: int = MAX_PIXELS) -> Picture:
+def read_image(
+    source: Source, max_pixels: int = MAX_PIXELS, *, encoder: int = ENCODER_VERSION
+) -> Picture:
     """Read a path, a file's bytes, an open binary file, a Pillow image or a uint8 array."""
+    check_encoder(encoder)
     name, header = _open_within(source, max_pixels)
     with library_faults(name):
         raster = header.decode()

@@ -28,6 +28,7 @@ def encode(
     tune: flags.Tune = None,
     roi: flags.Roi = None,
     method: flags.Method = None,
+    format_version: flags.FormatVersion = None,
     threads: flags.Threads = None,
     max_pixels: flags.MaxPixels = str(MAX_PIXELS),
 ) -> None:
@@ -40,6 +41,7 @@ def encode(
             tune=tune,
             roi=roi,
             method=method,
+            format_version=format_version,
         )
     )
     methods.check(options)

@@ -38,6 +38,7 @@ Lossless = Annotated[bool, switch("--lossless", "Keep every visible pixel exactl
 Tune = Annotated[Text, option("NAME", f"What to optimise: {', '.join(TUNES)}.")]
 Roi = Annotated[Text, option("X,Y,W,H", "The part that sharpens first.")]
 Method = Annotated[Text, option("NAME", f"One of {', '.join(METHODS)}.")]
+FormatVersion = Annotated[Text, option("N", "1 writes a file that every release can read.")]
 Size = Annotated[Text, option("SIZE", f"By area: {', '.join(SIZES)}, or 1/256 and smaller.")]
 Region = Annotated[Text, option("X,Y,W,H", "Only this part, in full-size pixels.")]
 Threads = Annotated[Text, option("N", "The most threads to use.")]

@@ -5,13 +5,25 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import bmmv
+from bmmv.options import DISPLAY_P3
 from bmmv_server.cli import flags
 from bmmv_server.cli.batch import Batch
 from bmmv_server.cli.files import read_whole
 from bmmv_server.cli.messages import printable
 
 _CHANNELS = {1: "grey", 2: "grey with alpha", 3: "colour", 4: "colour with alpha"}
-_FIELDS = ("width", "height", "channels", "method", "lossless", "size", "region", "bytes")
+_FIELDS = (
+    "width",
+    "height",
+    "channels",
+    "method",
+    "lossless",
+    "size",
+    "region",
+    "bytes",
+    "version",
+    "colour_space",
+)
 _STAGE_FIELDS = ("size", "width", "height", "end", "finished")
 
 
@@ -44,6 +56,10 @@ def _pick(record: object, names: tuple[str, ...]) -> dict[str, Any]:
 def _as_text(facts: dict[str, Any]) -> str:
     parts = [f"{facts['width']}×{facts['height']}", _CHANNELS[facts["channels"]]]
     parts.append(f"method {facts['method']}")
+    if facts["version"] > 1:
+        parts.append(f"format version {facts['version']}")
+    if facts["colour_space"] == DISPLAY_P3:
+        parts.append("Display P3")
     if facts["lossless"]:
         parts.append("lossless")
     if facts["size"] != "full":

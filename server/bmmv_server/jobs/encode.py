@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import bmmv
+from bmmv.options import check_encoder
 from bmmv_server.errors import (
     CrashError,
     StoreDamagedError,
@@ -34,7 +35,8 @@ def bytes_per_pixel(method: str) -> int:
 
 def encode_memory(upload: Upload) -> int:
     pixels = upload.width * upload.height
-    return upload.bytes + pixels * bytes_per_pixel(upload.encode_options.method)
+    # Not encode_options: the upload of a newer release may have options that are unknown here.
+    return upload.bytes + pixels * bytes_per_pixel(upload.options.get("method", "bmmv"))
 
 
 def file_sha256(path: Path) -> str:
@@ -65,11 +67,15 @@ class Encoder:
         self._store = store
         self._sandbox = sandbox
         self._settings = settings
+        self._newer_encoders: set[int] = set()
 
     def run(self, ref: Ref) -> Encoded | Failure | None:
         """The result, or None if there was nothing to do. The store's own faults are raised."""
         image = self._store.settle(ref)
         if image is None or image.result:
+            return None
+        if image.upload.encoder > bmmv.ENCODER_VERSION:
+            self._report_newer(image.upload.encoder)
             return None
         starts = self._store.starts(ref)
         self._store.set_starts(ref, starts + 1)
@@ -87,12 +93,20 @@ class Encoder:
         return result
 
     def encode(self, upload: Upload) -> tasks.Product:
+        """With the encoder that the upload's id names, so that the id gets no other bytes."""
+        encoder = check_encoder(upload.encoder)
         check_memory(encode_memory(upload), self._settings)
         with self._store.blobs.on_disk(layout.original(upload.ref)) as path:
             if file_sha256(path) != upload.sha256:
                 raise StoreDamagedError("the stored original is damaged; upload it again")
             options, max_pixels = upload.encode_options, self._settings.max_pixels
-            return self._sandbox.run(tasks.encode, path, options, max_pixels)
+            return self._sandbox.run(tasks.encode, path, options, max_pixels, encoder)
+
+    def _report_newer(self, encoder: int) -> None:
+        """Once only, since every sweep offers those uploads again."""
+        if encoder not in self._newer_encoders:
+            self._newer_encoders.add(encoder)
+            logger.warning("uploads for encoder %d stay queued for a newer release", encoder)
 
     def _attempt(self, upload: Upload, starts: int) -> Encoded | Failure:
         began = time.monotonic()

@@ -32,15 +32,18 @@ def measure(path: Path, options: EncodeOptions, max_pixels: int) -> tuple[int, i
     return width, height
 
 
-def encode(path: Path, options: EncodeOptions, max_pixels: int) -> Product:
-    if options == EncodeOptions() and _is_whole_bmmv(path):
+def encode(
+    path: Path, options: EncodeOptions, max_pixels: int, encoder: int = bmmv.ENCODER_VERSION
+) -> Product:
+    version = options.format_version
+    if options == EncodeOptions(format_version=version) and _is_whole_bmmv(path, version):
         # Encoding it again could only lose detail.
         data = path.read_bytes()
         bmmv.decode(data, max_pixels=max_pixels)
         return Product(data, [])
     with _opened(path) as file:
-        picture = read_image(file, max_pixels)
-    return Product(encode_pixels(picture.pixels, options), list(picture.warnings))
+        picture = read_image(file, max_pixels, encoder=encoder)
+    return Product(encode_pixels(picture.pixels, options, encoder=encoder), list(picture.warnings))
 
 
 @contextmanager
@@ -53,10 +56,11 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
         raise bmmv.LimitError(str(error).replace("max_pixels", "BMMV_MAX_PIXELS")) from None
 
 
-def _is_whole_bmmv(path: Path) -> bool:
+def _is_whole_bmmv(path: Path, highest_version: int) -> bool:
     with path.open("rb") as file:
         try:
             info = bmmv.info(file.read(_HEADER_BYTES))
         except bmmv.Error:
             return False
-    return info.size == "full" and info.region is None and info.bytes == path.stat().st_size
+    whole = info.size == "full" and info.region is None and info.bytes == path.stat().st_size
+    return whole and info.version <= highest_version

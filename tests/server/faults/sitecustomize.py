@@ -15,13 +15,13 @@ if "bmmv_server.jobs.child" in sys.orig_argv:
 
     folder, encode_pixels = Path(os.environ["FAULTS"]), tasks.encode_pixels
 
-    def faulty(pixels, options):
+    def faulty(pixels, options, **more):
         with (folder / "encodes").open("a") as encodes:
             print(os.getpid(), file=encodes)
         while (folder / "hold").exists():
             time.sleep(0.01)
         if pixels.shape[1] == 13:
             os.kill(os.getpid(), signal.SIGSEGV)
-        return encode_pixels(pixels, options)
+        return encode_pixels(pixels, options, **more)
 
     tasks.encode_pixels = faulty

@@ -14,9 +14,12 @@ from bmmv.methods.default.tuning import choose_parameters
 from bmmv.methods.interface import Encoded, Pixels, Shape
 from bmmv.options import EncodeOptions
 from bmmv.threads import thread_count
+from bmmv.versions import ENCODER_VERSION
 
 
-def encode(pixels: Pixels, options: EncodeOptions, threads: int | None) -> Encoded:
+def encode(
+    pixels: Pixels, options: EncodeOptions, threads: int | None, encoder: int = ENCODER_VERSION
+) -> Encoded:
     shape = Shape(*pixels.shape)
     pixel_count = shape.width * shape.height
     threads = thread_count(threads, pixel_count)
