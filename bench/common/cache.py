@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,10 +25,17 @@ def appearing_whole(path: Path) -> Iterator[Path]:
         draft.replace(path)
 
 
-def remembered(key: str, measure: Callable[[], list[float]]) -> list[float]:
+def remembered(key: str, measure: Callable[[], Iterable[float]]) -> list[float]:
     """The figures that `measure` gave, or gives now. `key` names all that they depend on."""
-    path = cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
-    if not path.exists():
-        with appearing_whole(path) as draft:
-            draft.write_text(json.dumps(measure()))
-    return list(json.loads(path.read_text()))
+    if not is_remembered(key):
+        with appearing_whole(_path_of(key)) as draft:
+            draft.write_text(json.dumps(list(measure())))
+    return list(json.loads(_path_of(key).read_text()))
+
+
+def is_remembered(key: str) -> bool:
+    return _path_of(key).exists()
+
+
+def _path_of(key: str) -> Path:
+    return cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"

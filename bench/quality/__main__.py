@@ -9,12 +9,13 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from bench.common.cache import cache_folder
 from bench.common.images import image_paths
-from bench.quality import crops, drops, lossless, previews, rates, roi, spread
+from bench.quality import crops, drops, equal, lossless, previews, rates, roi, spread
 from bench.quality.rivals import RIVALS
 from bench.quality.run import Run
 from bmmv.spelling import parse_region
 
 MODES = {
+    "equal": equal,
     "rates": rates,
     "previews": previews,
     "lossless": lossless,
@@ -41,7 +42,7 @@ def main(arguments: list[str]) -> None:
     )
     add = parser.add_argument
     add("folder", type=Path)
-    add("--modes", nargs="+", choices=MODES, default=["rates"], metavar="MODE", help="see below")
+    add("--modes", nargs="+", choices=MODES, default=["equal"], metavar="MODE", help="see below")
     add("--rates", nargs="+", type=rate, default=[0.125, 0.25, 0.5, 1, 2], help="bits per pixel")
     add("--peers", nargs="*", choices=RIVALS, default=list(RIVALS), help="all by default")
     add("--only", nargs="+", metavar="NAME", help="these images, by name without the suffix")
