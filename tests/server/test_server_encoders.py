@@ -14,7 +14,7 @@ from bmmv_server.store import layout, open_store
 
 @pytest.fixture
 def store(tmp_path):
-    return open_store(str(tmp_path / "store"))
+    return open_store(str(tmp_path))
 
 
 @pytest.fixture
