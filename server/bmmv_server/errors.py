@@ -15,6 +15,10 @@ class ForeignSiteError(Error):
     """Another site's page asked for what only the owner may have."""
 
 
+class SignatureError(Error):
+    """The address is not signed, or not with the server's key."""
+
+
 class NotFoundError(Error):
     """There is no such image, original or page."""
 
@@ -41,6 +45,14 @@ class StoreFullError(Error):
 
 class StoreDamagedError(Error):
     """What the store holds is not what was written."""
+
+
+class SourceError(Error):
+    """The source failed. This says nothing about what it holds."""
+
+
+class SourceTimeoutError(SourceError):
+    """The source was too slow."""
 
 
 class CrashError(Error):
