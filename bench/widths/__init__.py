@@ -1,0 +1,1 @@
+"""Cuts for a width: how they score, and their bytes beside an AVIF made for that width."""
