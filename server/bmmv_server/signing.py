@@ -5,11 +5,14 @@ import hashlib
 import hmac
 import re
 import time
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from urllib.parse import quote, unquote, urlsplit, urlunsplit
 
 from bmmv.errors import OptionError
 from bmmv_server.errors import NotFoundError, SignatureError
+
+PASS_SECONDS = 3600
 
 _PRINTABLE = re.compile(rb"[!-~]*")
 _UNIX_TIME = re.compile(r"[0-9]{1,15}(\.[0-9]*)?")
@@ -67,6 +70,23 @@ def check_expiry(raw_query: bytes) -> int | None:
     return min(times, default=None)
 
 
+def new_pass(key: str) -> tuple[str, str]:
+    """The name and value of a cookie with which the owner's gallery reads unsigned addresses."""
+    expires = str(int(time.time()) + PASS_SECONDS)
+    return _pass_name(key), f"{expires}.{_seal(key, expires)}"
+
+
+def has_pass(headers: Mapping[str, str], key: str) -> bool:
+    # A cookie also goes to the host's other ports, and comes with requests from its neighbours.
+    if headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
+        return False
+    pattern = rf"(?:^|;) *{_pass_name(key)}=([0-9]{{1,15}})\.([0-9a-f]{{64}}) *(?=;|$)"
+    return any(
+        hmac.compare_digest(seal, _seal(key, expires)) and int(expires) > time.time()
+        for expires, seal in re.findall(pattern, headers.get("cookie", ""))
+    )
+
+
 def from_base64(name: str, value: str) -> str:
     """The value of an option whose name ends in 64."""
     try:
@@ -78,6 +98,15 @@ def from_base64(name: str, value: str) -> str:
 
 def _signature(key: str, path: bytes, query: bytes) -> str:
     return hashlib.md5(key.encode() + path + (b"?" + query if query else b"")).hexdigest()
+
+
+def _pass_name(key: str) -> str:
+    """Servers on one host share their cookies, so each key has its own name."""
+    return f"bmmv-pass-{_seal(key, 'name')[:8]}"
+
+
+def _seal(key: str, text: str) -> str:
+    return hmac.new(key.encode(), f"pass {text}".encode(), "sha256").hexdigest()
 
 
 def _unix_time(expires: float | datetime | timedelta) -> int:

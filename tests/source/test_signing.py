@@ -6,7 +6,7 @@ import pytest
 
 from bmmv import OptionError
 from bmmv_server.errors import NotFoundError, SignatureError
-from bmmv_server.signing import check, sign
+from bmmv_server.signing import PASS_SECONDS, check, has_pass, new_pass, sign
 
 KEY = "bmmv-test"
 # Made by @imgix/js-core 3.8.0 and imgix for Python 4.0.0.
@@ -87,3 +87,17 @@ def test_expiry():
 def test_what_cannot_be_signed(address, key):
     with pytest.raises(OptionError):
         sign(address, key)
+
+
+def test_a_pass_holds_for_its_key_its_time_and_its_own_site(monkeypatch):
+    name, value = new_pass(KEY)
+    cookie = {"cookie": f"theme=dark; {name}={value}; other=1"}
+    assert has_pass(cookie, KEY)
+    assert has_pass(cookie | {"sec-fetch-site": "same-origin"}, KEY)
+    assert not has_pass(cookie | {"sec-fetch-site": "same-site"}, KEY)
+    assert not has_pass({"cookie": f"{new_pass('another')[0]}={value}"}, "another")
+    assert not has_pass({"cookie": f"{name}=9{value}"}, KEY)
+    assert not has_pass({}, KEY)
+    later = time.time() + PASS_SECONDS + 1
+    monkeypatch.setattr(time, "time", lambda: later)
+    assert not has_pass(cookie, KEY)
