@@ -1,0 +1,1 @@
+"""imgix's addresses, for the source and for uploads."""
