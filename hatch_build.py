@@ -22,7 +22,14 @@ CORE = ROOT / "codec" / "core"
 LIBRARIES = ROOT / "codec" / "bmmv" / "_lib"
 STATIC = ROOT / "static"
 
-ENCODER_ONLY = {"analysis.c", "encoder.c", "hidden_colour.c", "processor.c", "survey.c"}
+ENCODER_ONLY = {
+    "analysis.c",
+    "encoder.c",
+    "hidden_colour.c",
+    "processor.c",
+    "resample.c",
+    "survey.c",
+}
 
 # Without contraction into fused multiply-adds, floats round alike on every processor.
 COMMON = ["-std=c11", "-Wall", "-Wextra", "-Wshadow", "-Werror", "-ffp-contract=off", "-s"]

@@ -75,6 +75,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "encoder_finish": (_POINTER, [_POINTER, c_int32]),
     "measure_cells": (None, [_POINTER, *[c_uint32] * 5, _POINTER]),
     "fill_hidden_colour": (c_int, [_POINTER, c_int32, c_int32, c_int32, c_bool]),
+    "resample": (c_int, [_POINTER, c_int32, c_int32, c_int32, _POINTER, _POINTER, _POINTER]),
     "has_avx2": (c_bool, []),
 }
 
