@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from bmmv_server.store.records import Encoded
+import bmmv
+from bmmv_server.store.records import Encoded, Stage, sha256
 
 
 class Facts(NamedTuple):
@@ -23,10 +24,22 @@ class Facts(NamedTuple):
     colour_space: str = "srgb"
     copyright: str = ""
     author: str = ""
+    remote: bool = False
+    """Its files come over a network, so a short prefix beats an original that decodes faster."""
 
     @property
     def has_alpha(self) -> bool:
         return self.channels in (2, 4)
+
+
+def stored_facts(data: bytes) -> Facts:
+    """Those of a `.bmmv` file that is in no store, and has no original."""
+    info, key = bmmv.info(data), sha256(data)
+    stages = [Stage.model_validate(stage, from_attributes=True) for stage in info.stages]
+    unknown = {"warnings": [], "original_kept": False, "seconds": 0}
+    encoded = Encoded.model_validate(vars(info) | unknown | {"stages": stages, "sha256": key})
+    shape = info.width, info.height, info.channels
+    return Facts(key, *shape, encoded, None, colour_space=info.colour_space)
 
 
 class Needs(NamedTuple):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from bmmv.reading import read_image
 from bmmv.sizes import MAX_SIDE
 
 
@@ -29,6 +30,11 @@ class Format(NamedTuple):
     """Whether it can hold every pixel exactly."""
     animates: bool = False
 
+    @property
+    def wide_colour(self) -> bool:
+        """Whether it can say that its colours are Display P3."""
+        return self.extension not in ("gif", "txt")
+
 
 FORMATS = {
     "avif": Format("image/avif", 16_384, 70, 35, 24, "avif", 0.4, lossless=False),
@@ -52,4 +58,4 @@ def save(picture: Image.Image, format_name: str, quality: int) -> bytes:
     # The server reads this table, and need not load the encoders.
     from bmmv_server.previews.writers import Writing, write
 
-    return write(picture, format_name, Writing(quality))
+    return write(read_image(picture).pixels, format_name, Writing(quality))

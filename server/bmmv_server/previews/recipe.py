@@ -53,6 +53,8 @@ class Recipe(NamedTuple):
     """With `display-p3`, an image that has such colours keeps them. Others stay sRGB."""
     animated: bool = False
     """Draw every frame of the original."""
+    tiled: bool = False
+    """It may be one of many that a viewer lays side by side: they must meet, and come fast."""
 
     @property
     def result_size(self) -> tuple[int, int]:

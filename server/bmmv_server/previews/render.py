@@ -5,13 +5,11 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import NamedTuple
 
-import bmmv
 from bmmv.sizes import MAX_REDUCTION, Region
-from bmmv_server.previews.facts import Facts, Inputs
+from bmmv_server.previews.facts import Facts, Inputs, stored_facts
 from bmmv_server.previews.formats import FORMATS
 from bmmv_server.previews.plan import PreviewOptions, framed, recipe_for
 from bmmv_server.previews.recipe import Recipe
-from bmmv_server.store.records import Encoded, Stage, sha256
 
 
 class Plan(NamedTuple):
@@ -52,14 +50,9 @@ def within_format(plan: Plan, options: PreviewOptions, format_name: str) -> Plan
 def render(data: bytes, plan: Plan, options: PreviewOptions, format_name: str) -> bytes:
     from bmmv_server.previews.draw import draw
 
-    info = bmmv.info(data)
-    stages = [Stage.model_validate(stage, from_attributes=True) for stage in info.stages]
-    unknown = {"warnings": [], "original_kept": False, "seconds": 0}
-    encoded = Encoded.model_validate(
-        vars(info) | unknown | {"stages": stages, "sha256": sha256(data)}
-    )
-    facts = Facts(encoded.sha256, info.width, info.height, info.channels, encoded, None)
-    recipe = framed(options, info.width, info.height)._replace(format=format_name, **plan._asdict())
+    facts = stored_facts(data)
+    recipe = framed(options, facts.width, facts.height)
+    recipe = recipe._replace(format=format_name, **plan._asdict())
     with NamedTemporaryFile() as file:
         file.write(data)
         file.flush()

@@ -21,7 +21,7 @@ def best_within(
     """`write` takes a long side and a quality. `pixels` is their count at the longest side."""
     written = cache(write)
     full, least = sides[-1], written(sides[0], qualities[0])
-    guess = min(full, round(full * math.sqrt(budget * 8 / _GUESSED_BITS_PER_PIXEL / pixels)))
+    guess = likely_side(budget, full, pixels)
     # Without loss, a drawing is often smaller at its own size than at any other.
     if (guess == full or len(qualities) == 1) and len(written(full, qualities[-1])) <= budget:
         return written(full, qualities[-1])
@@ -30,6 +30,12 @@ def best_within(
     side = _largest(budget, lambda side: len(written(side, knee)), sides, guess) or sides[0]
     quality = _largest(budget, lambda quality: len(written(side, quality)), qualities, knee)
     return written(side, quality) if quality else least
+
+
+def likely_side(budget: int, long_side: int, pixels: int) -> int:
+    """Where the search starts, for a picture of so many pixels at that long side."""
+    scale = math.sqrt(budget * 8 / _GUESSED_BITS_PER_PIXEL / pixels)
+    return max(1, round(long_side * min(scale, 1)))
 
 
 def _largest(budget: int, length: Callable[[int], int], values: range, guess: int) -> int | None:

@@ -1,0 +1,1 @@
+"""What drawing costs and gives: renditions, previews and tiles, beside their peers."""
