@@ -15,6 +15,10 @@ class ForeignSiteError(Error):
     """Another site's page asked for what only the owner may have."""
 
 
+class ForbiddenError(Error):
+    """The `authorize` of the application that mounted the server said no."""
+
+
 class SignatureError(Error):
     """The address is not signed, or not with the server's key."""
 

@@ -16,13 +16,13 @@ from uvicorn.supervisors import Multiprocess
 from bmmv.errors import Error, OptionError
 from bmmv_server import log
 from bmmv_server.errors import StoreDownError, StoreFullError
+from bmmv_server.jobs.ledger import FOLDER_VARIABLE
+from bmmv_server.requests.access import is_loopback
 from bmmv_server.settings import Settings
 from bmmv_server.store import open_store
-from bmmv_server.web.access import is_loopback
 from bmmv_server.web.connection import GuardedConnection
 
 _BACKLOG = 2048
-_KEEP_ALIVE_SECONDS = 20
 _UNSENT_BYTES = 128 << 10
 
 logger = logging.getLogger(__name__)
@@ -54,8 +54,8 @@ def serve(settings: Settings) -> None:
             if not server.started:
                 raise Error("the server could not start; the log above says why")
         else:
-            with tempfile.TemporaryDirectory(prefix="bmmv-metrics-") as folder:
-                os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+            with tempfile.TemporaryDirectory(prefix="bmmv-workers-") as folder:
+                os.environ["PROMETHEUS_MULTIPROC_DIR"] = os.environ[FOLDER_VARIABLE] = folder
                 Multiprocess(_config(settings), sockets=[listener]).run()
 
 
@@ -80,7 +80,7 @@ def _config(settings: Settings) -> uvicorn.Config:
         proxy_headers=False,
         server_header=False,
         backlog=_BACKLOG,
-        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+        timeout_keep_alive=math.ceil(settings.keep_alive_seconds),
         timeout_graceful_shutdown=math.ceil(settings.shutdown_seconds),
         timeout_worker_healthcheck=60,
     )

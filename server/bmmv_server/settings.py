@@ -24,6 +24,9 @@ def _spelt(parse: Callable[[str, str], int]) -> BeforeValidator:
 
 
 Bytes = Annotated[int, _spelt(parse_bytes), Field(gt=0)]
+BytesOrZero = Annotated[
+    int, _spelt(lambda text, name: 0 if text == "0" else parse_bytes(text, name)), Field(ge=0)
+]
 Pixels = Annotated[int, _spelt(parse_pixels), Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
@@ -58,11 +61,17 @@ class Settings(BaseSettings):
     keep_originals: bool = True
     shared_cache_seconds: Annotated[int, Field(ge=0)] = 3600
     access_log: bool = True
+    cache_dir: Path | None = None
+    signing_key: SecretStr | None = None
+    source: str | None = None
+    source_prefix: str = "/i"
+    source_seconds: Annotated[float, Field(ge=0, le=31_536_000)] = 60
 
     max_upload_bytes: Bytes = 256 * MIB
     max_pixels: Pixels = MAX_PIXELS
     memory_bytes: Bytes = Field(default_factory=_most_of_the_memory)
     cache_bytes: Bytes = 256 * MIB
+    disk_cache_bytes: BytesOrZero = 2048 * MIB
     jobs: Count = Field(default_factory=_cores)
     queue_length: Count = 256
     job_seconds: Seconds = 600
@@ -71,6 +80,14 @@ class Settings(BaseSettings):
     wait_seconds: Seconds = 20
     sweep_seconds: Seconds = 5
     shutdown_seconds: Seconds = 60
+    keep_alive_seconds: Seconds = 75
+
+    @property
+    def cache_folder(self) -> Path:
+        """Outside the store, which holds only what is worth a backup."""
+        if self.cache_dir:
+            return self.cache_dir.expanduser().absolute()
+        return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "bmmv")
 
 
 def variable(setting: str) -> str:

@@ -114,7 +114,7 @@ class Process:
 
 class Server(Process):
     def __init__(self, log, *flags, **settings):
-        self.settings = settings
+        self.settings = settings = {"cache_dir": log.with_name("cache"), **settings}
         super().__init__(
             [*BMMV, "serve", "--port", 0, *flags], log, settings_environment(**settings)
         )

@@ -92,9 +92,11 @@ def test_a_delete_during_a_read_lets_it_finish(folder_server):
 def test_a_damaged_file_is_not_served_as_if_it_were_whole(folder_server):
     address = folder_server.add(noise())
     [file] = [path for path in files_of(folder_server.folder, address) if path.suffix == ".bmmv"]
-    file.write_bytes(file.read_bytes()[:-1] + b"?")
-    for ending in (".bmmv", ".bmmv?size=1/4", ".png"):
-        assert_problem(folder_server.http.get(address + ending), 500, "bmmv verify")
+    whole = file.read_bytes()
+    for place, endings in ((len(whole) - 1, [".bmmv", ".png"]), (200, [".bmmv?size=1/4"])):
+        file.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        for ending in endings:
+            assert_problem(folder_server.http.get(address + ending), 500, "bmmv verify")
     file.unlink()
     assert_problem(folder_server.http.get(f"{address}.bmmv"), 500, "bmmv verify")
 

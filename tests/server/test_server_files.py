@@ -132,7 +132,7 @@ def test_a_file_that_is_too_long_to_hold_is_sent_in_pieces(server):
         (".bmmv?max_bytes=8k&max_bytes=9k", 422, ["twice"]),
         (".bmmv?size=1/3", 422, ["1/64, 1/16, 1/4, full"]),
         (".bmmv?region=900,0,5,5", 422, ["region"]),
-        (".bmmv?width=5", 422, ["unknown option 'width'"]),
+        (".bmmv?width=5&have=1/4", 422, ["have", "rendition"]),
         (".bmmv?size=%FF%00", 422, ["size"]),
         (".bmmv?size=" + "1" * 5000, 422, ["longer"]),
         ("?max_bytes=8k", 422, ["max_bytes"]),

@@ -10,8 +10,8 @@ import pytest
 import bmmv
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.sandbox import Sandbox
+from bmmv_server.pictures.cache import Cache
 from bmmv_server.settings import Settings
-from bmmv_server.web.cache import Cache
 
 
 def test_the_cache_is_bounded_in_bytes_and_drops_the_least_used():

@@ -19,6 +19,7 @@ from bmmv_server.jobs.budget import check_memory
 from bmmv_server.jobs.sandbox import Sandbox
 from bmmv_server.settings import Settings
 from bmmv_server.store import layout
+from bmmv_server.store.checksums import prefix_checksums
 from bmmv_server.store.images import Store
 from bmmv_server.store.records import Encoded, Failure, Ref, Stage, Upload, sha256
 
@@ -59,6 +60,7 @@ def describe_file(product: tasks.Product, original_kept: bool, seconds: float) -
         warnings=product.warnings,
         original_kept=original_kept,
         seconds=round(seconds, 4),
+        prefix_crc32=prefix_checksums(product.data, [stage.finished for stage in info.stages]),
     )
 
 

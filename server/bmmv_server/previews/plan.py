@@ -1,7 +1,7 @@
 """From the options of `/images` to a recipe."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from bmmv.errors import OptionError
@@ -59,7 +59,8 @@ def framed(options: PreviewOptions, width: int, height: int) -> Recipe:
     elif options.fit == "cover":
         recipe = _covering(region, _box(options, region), options.focus)
     else:
-        recipe = _inside(region, _box(options, region))
+        both = options.fit == "outside" and options.width and options.height
+        recipe = _whole(region, _box(options, region), max if both else min)
     recipe = recipe._replace(
         prefix=options.prefix,
         background=options.background and (*options.background, 255),
@@ -86,8 +87,8 @@ def _box(options: PreviewOptions, region: Region) -> tuple[int, int]:
     return side(options.width, region.width), side(options.height, region.height)
 
 
-def _inside(region: Region, box: tuple[int, int]) -> Recipe:
-    scale = min(box[0] / region.width, box[1] / region.height, 1)
+def _whole(region: Region, box: tuple[int, int], choose: Callable[[float, float], float]) -> Recipe:
+    scale = min(choose(box[0] / region.width, box[1] / region.height), 1)
     width, height = (max(1, round(side * scale)) for side in (region.width, region.height))
     return Recipe(region, width, height, "png")
 

@@ -114,6 +114,8 @@ class Encoded(BaseModel, frozen=True):
     warnings: list[str]
     original_kept: bool
     seconds: float
+    prefix_crc32: dict[int, int] = {}
+    """By the prefix's length. See `checksums`."""
 
 
 class Failure(BaseModel, frozen=True):

@@ -1,1 +1,1 @@
-"""HTTP. Pictures are answered by bare ASGI, for speed, and all else by FastAPI."""
+"""The way in: connections, repeats from memory, the table of routes, and the pages."""

@@ -1,25 +1,32 @@
-"""The FastAPI application: every route but the pictures."""
+"""The FastAPI application, with the table of all routes."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.openapi.utils import get_openapi
 from starlette.exceptions import HTTPException
 
 import bmmv
-from bmmv_server.web import images, monitoring, pages, reference, uploads
-from bmmv_server.web.methods import allowed_methods
-from bmmv_server.web.problems import problem, problem_for
-from bmmv_server.web.services import Services
+from bmmv_server.dialects import images
+from bmmv_server.pictures.disk import release
+from bmmv_server.replies.problems import problem, problem_for
+from bmmv_server.requests.access import ANYONE, Authorize
+from bmmv_server.requests.paths import path_within_mount
+from bmmv_server.services import Services
+from bmmv_server.uploads import accepting, managing
+from bmmv_server.web import monitoring, pages, reference
+from bmmv_server.web.methods import RouteTable
 
 _SUMMARY = "Upload an image once, and fetch it at any size, region or number of bytes."
 
 
-def create_api(services: Services) -> FastAPI:
+def create_api(services: Services, authorize: Authorize | None = None) -> FastAPI:
+    """A route's `name` is its label in the metrics."""
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         async with services.running():
@@ -32,42 +39,47 @@ def create_api(services: Services) -> FastAPI:
         openapi_url=None,
         # A redirect would lose a proxy's path prefix.
         redirect_slashes=False,
-        generate_unique_id_function=lambda route: route.name,
-        exception_handlers={bmmv.Error: _refused, Exception: _refused, HTTPException: _not_routed},
+        generate_unique_id_function=lambda route: route.endpoint.__name__,
+        exception_handlers={
+            bmmv.Error: _refused,
+            Exception: _refused,
+            HTTPException: _not_routed,
+            RequestValidationError: _invalid,
+        },
     )
-    api.state.services = services
-    api.include_router(uploads.router, tags=["images"])
-    api.include_router(images.router, tags=["images"])
-    api.include_router(monitoring.router, tags=["operation"])
-    api.include_router(pages.router)
 
     @cache
     def document() -> dict[str, Any]:
-        seen = get_openapi(title="bmmv", version=_release(), summary=_SUMMARY, routes=api.routes)
+        seen = get_openapi(title="bmmv", version=release(), summary=_SUMMARY, routes=api.routes)
         return reference.complete(seen)
 
-    @api.get("/openapi.json", include_in_schema=False)
+    @api.get("/openapi.json", name="page", dependencies=[ANYONE], include_in_schema=False)
     def openapi() -> dict[str, Any]:
         return document()
 
+    # The first route that matches wins.
+    for module in (images, accepting, managing, monitoring, pages):
+        api.include_router(module.router)
+
+    keyed = services.settings.api_key is not None and authorize is None
+    api.state.services, api.state.authorize = services, authorize
+    api.state.routes = RouteTable(api.routes, keyed)
     return api
-
-
-def _release() -> str:
-    try:
-        return version("bmmv")
-    except PackageNotFoundError:
-        return "unreleased"
 
 
 async def _refused(_: Request, error: Exception) -> Response:
     return problem_for(error)
 
 
+async def _invalid(_: Request, error: RequestValidationError) -> Response:
+    return problem(422, "; ".join(f"{one['loc'][-1]}: {one['msg']}" for one in error.errors()))
+
+
 async def _not_routed(request: Request, error: HTTPException) -> Response:
-    if error.status_code != 405:
-        return problem(
-            error.status_code, "there is nothing at this address; /docs lists the routes"
-        )
-    allowed = ", ".join(allowed_methods(request.scope["path"]))
+    if error.status_code == 404:
+        return problem(404, "there is nothing at this address; /docs lists the routes")
+    if error.status_code != 405:  # From someone's `authorize`.
+        return problem(error.status_code, str(error.detail), error.headers)
+    path = path_within_mount(request.scope)
+    allowed = ", ".join(request.app.state.routes.allowed_methods(path))
     return problem(405, f"this address takes only {allowed}", {"allow": allowed})

@@ -1,17 +1,19 @@
 """uvicorn's HTTP connection, with the limits that it lacks.
 
 By itself it waits for ever on a client that never ends its headers or never reads its reply, and
-it keeps headers of any length. It also drops the body of a request that offers HTTP/2.
+it keeps headers and trailers of any length. It also drops the body of a request that offers
+HTTP/2.
 """
 
 import asyncio
 import logging
+from itertools import chain
 from typing import Any
 
 import httptools
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
-from bmmv_server.web.problems import problem
+from bmmv_server.replies.problems import problem
 
 MAX_HEAD_BYTES = 64 << 10
 _CHECKS = 4
@@ -25,6 +27,7 @@ class GuardedConnection(HttpToolsProtocol):
         super().__init__(**arguments)
         self._check_seconds = stall_seconds / _CHECKS
         self._head_bytes = 0
+        """Received since the last byte of a body: headers, or trailers."""
         self._drains = 0
         self._progress: object = None
         self._idle_checks = 0
@@ -38,7 +41,7 @@ class GuardedConnection(HttpToolsProtocol):
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
-        before = self.cycle
+        self._head_bytes += len(data)
         self._unset_keepalive_if_required()
         try:
             self.parser.feed_data(data)
@@ -46,12 +49,20 @@ class GuardedConnection(HttpToolsProtocol):
             self._refuse(400, "this is not valid HTTP; write a space in an address as %20")
         except httptools.HttpParserUpgrade as upgrade:
             self._decline_upgrade(data[upgrade.args[0] :])
-        if self.cycle is not before:
-            self._head_bytes = 0
-        elif before is None or before.scope is not self.scope:
-            self._head_bytes += len(data)
-            if self._head_bytes > MAX_HEAD_BYTES:
-                self._refuse(431, f"the request's headers pass {MAX_HEAD_BYTES} bytes")
+        if self._head_bytes > MAX_HEAD_BYTES:
+            self._refuse_long_head()
+
+    def on_body(self, body: bytes) -> None:
+        self._head_bytes = 0
+        super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        # The parser gives trailers as more headers.
+        if sum(map(len, chain.from_iterable(self.headers))) > MAX_HEAD_BYTES:
+            self._refuse_long_head()
+        else:
+            super().on_message_complete()
+        self._head_bytes = 0
 
     def resume_writing(self) -> None:
         self._drains += 1
@@ -70,6 +81,11 @@ class GuardedConnection(HttpToolsProtocol):
         head = b"".join(b"%b: %b\r\n" % pair for pair in self.headers if pair[0] != b"upgrade")
         self.parser = httptools.HttpRequestParser(self)
         self.data_received(b"%b %b HTTP/1.1\r\n%b\r\n%b" % (method, self.url, head, rest))
+
+    def _refuse_long_head(self) -> None:
+        if self.cycle and self.cycle.scope is self.scope and self.cycle.response_started:
+            self.transport.close()  # A second answer would pass for part of the first.
+        self._refuse(431, f"the request's headers and trailers pass {MAX_HEAD_BYTES} bytes")
 
     def _refuse(self, status: int, detail: str) -> None:
         if not self.transport.is_closing():

@@ -8,19 +8,19 @@ from starlette.responses import PlainTextResponse
 
 from bmmv_server import metrics
 from bmmv_server.errors import StoreDownError
-from bmmv_server.web.services import WithServices
+from bmmv_server.services import WithServices
 
-router = APIRouter()
+router = APIRouter(tags=["operation"])
 
 
-@router.get("/healthz")
+@router.get("/healthz", name="health")
 async def health(services: WithServices) -> dict[str, str]:
     """200 while the store answers. The broker is not asked: uploads are safe without it."""
     await asyncio.to_thread(services.store.exists)
     return {"status": "ok"}
 
 
-@router.get("/metrics", response_class=PlainTextResponse)
+@router.get("/metrics", name="metrics", response_class=PlainTextResponse)
 async def report_metrics(services: WithServices) -> Response:
     """For Prometheus."""
     try:

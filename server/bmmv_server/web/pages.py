@@ -8,10 +8,11 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 
 from bmmv_server.errors import NotFoundError
+from bmmv_server.pictures.catalogue import etag_of
+from bmmv_server.replies.conditions import select
+from bmmv_server.replies.negotiation import weights
+from bmmv_server.requests.access import ANYONE
 from bmmv_server.store.records import sha256
-from bmmv_server.web.catalogue import etag_of
-from bmmv_server.web.conditions import select
-from bmmv_server.web.negotiation import weights
 from bmmv_server.web.scripts import without_comments
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -42,22 +43,22 @@ _FILE_CACHING = "public, max-age=3600, stale-while-revalidate=86400"
 router = APIRouter(include_in_schema=False)
 
 
-@router.get("/")
+@router.get("/", name="page")
 def gallery(request: Request) -> Response:
     return _send(request, _STATIC, "index.html")
 
 
-@router.get("/static/{name:path}")
+@router.get("/static/{name:path}", name="page", dependencies=[ANYONE])
 def static_file(name: str, request: Request) -> Response:
     return _send(request, _STATIC, name)
 
 
-@router.get("/docs")
+@router.get("/docs", name="page")
 def reference_page(request: Request) -> Response:
     return _send(request, _REFERENCE, "index.html", _REFERENCE_POLICY)
 
 
-@router.get("/docs/{name}")
+@router.get("/docs/{name}", name="page")
 def reference_file(name: str, request: Request) -> Response:
     return _send(request, _REFERENCE if name == "start.js" else _SWAGGER, name)
 

@@ -17,6 +17,8 @@ _STATUSES: dict[type, int] = {
     errors.BadRequestError: 400,
     errors.KeyNeededError: 401,
     errors.ForeignSiteError: 403,
+    errors.ForbiddenError: 403,
+    errors.SignatureError: 403,
     errors.NotFoundError: 404,
     errors.StalledError: 408,
     errors.DeletedError: 409,
@@ -24,7 +26,9 @@ _STATUSES: dict[type, int] = {
     bmmv.UnsupportedError: 415,
     bmmv.Error: 422,
     errors.StoreDamagedError: 500,
+    errors.SourceError: 502,
     errors.UnavailableError: 503,
+    errors.SourceTimeoutError: 504,
     errors.StoreFullError: 507,
 }
 _HEADERS = {401: {"www-authenticate": "Bearer"}, 503: {"retry-after": str(_RETRY_SECONDS)}}

@@ -1,28 +1,39 @@
 """Sending a body, or the range of it that was asked for, as ASGI messages."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Generator, Sequence
+from collections.abc import AsyncGenerator, Coroutine, Generator, Sequence
 from contextlib import aclosing
+from typing import Any, TypeVar
 
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from bmmv_server.errors import StoreDamagedError
-from bmmv_server.web.problems import problem
+from bmmv_server.replies.problems import problem
 
 PIECE_BYTES = 256 << 10
 CROSS_ORIGIN = [
     (b"access-control-allow-origin", b"*"),
     (
         b"access-control-expose-headers",
-        b"Content-Range, ETag, Accept-Ranges, Retry-After, Location",
+        b"Content-Range, ETag, Accept-Ranges, Retry-After, Location, Content-Disposition, "
+        b"Bmmv-Natural-Size",
     ),
 ]
 NO_SNIFF = (b"x-content-type-options", b"nosniff")
+SHARED = [*CROSS_ORIGIN, NO_SNIFF]
+LEFT = 499
+"""nginx's status for a request whose client has gone. Only the log and the metrics see it."""
+
+Result = TypeVar("Result")
 
 
 class CutOffError(Exception):
     """A reply failed after it began. All that is left is to close the connection."""
+
+
+class ReaderLeftError(Exception):
+    """The client closed its connection before the answer was ready."""
 
 
 def unsatisfied(status: int, length: int) -> Response:
@@ -40,7 +51,7 @@ async def send_refusal(
     refusal: Response, scope: Scope, receive: Receive, send: Send
 ) -> tuple[int, int]:
     """A page of another origin may read why it got no picture."""
-    refusal.raw_headers += [*CROSS_ORIGIN, NO_SNIFF]
+    refusal.raw_headers += SHARED
     await refusal(scope, receive, send)
     return refusal.status_code, 0 if scope["method"] == "HEAD" else len(refusal.body)
 
@@ -66,14 +77,15 @@ async def from_store(
 
 
 async def split_at(
-    pieces: AsyncIterator[bytes], marks: Sequence[int]
+    pieces: AsyncGenerator[bytes, None], marks: Sequence[int]
 ) -> AsyncGenerator[bytes, None]:
     position = 0
-    async for piece in pieces:
-        inside = sorted({mark - position for mark in marks if 0 < mark - position < len(piece)})
-        for start, end in zip([0, *inside], [*inside, len(piece)], strict=True):
-            yield piece[start:end]
-        position += len(piece)
+    async with aclosing(pieces):
+        async for piece in pieces:
+            inside = sorted({mark - position for mark in marks if 0 < mark - position < len(piece)})
+            for start, end in zip([0, *inside], [*inside, len(piece)], strict=True):
+                yield piece[start:end]
+            position += len(piece)
 
 
 async def send_pieces(
@@ -102,6 +114,19 @@ async def send_pieces(
         finally:
             left.cancel()
         return sent
+
+
+async def unless_reader_leaves(work: Coroutine[Any, Any, Result], receive: Receive) -> Result:
+    """uvicorn only notes that a client has gone, and would let its request run on."""
+    task, left = asyncio.create_task(work), asyncio.create_task(_until_disconnect(receive))
+    try:
+        await asyncio.wait([task, left], return_when=asyncio.FIRST_COMPLETED)
+        if not task.done():
+            raise ReaderLeftError
+        return task.result()
+    finally:
+        task.cancel()
+        left.cancel()
 
 
 async def _until_disconnect(receive: Receive) -> None:

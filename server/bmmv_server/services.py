@@ -13,18 +13,26 @@ from typing import Annotated, cast
 from fastapi import Depends, Request
 
 from bmmv.errors import Error
-from bmmv_server.jobs import tasks
+from bmmv_server.jobs import drawing
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.local import LocalQueue
 from bmmv_server.jobs.queue import EncodeQueue
 from bmmv_server.jobs.sandbox import Sandbox
+from bmmv_server.pictures.bodies import Bodies
+from bmmv_server.pictures.catalogue import Catalogue
+from bmmv_server.pictures.copies import LocalCopies
+from bmmv_server.pictures.disk import DiskCache
+from bmmv_server.pictures.library import Library
+from bmmv_server.pictures.road import Road
+from bmmv_server.replies.outgoing import Outgoing
+from bmmv_server.replies.picture import Suppliers
 from bmmv_server.settings import Settings
 from bmmv_server.store import open_store
 from bmmv_server.store.index import Index
-from bmmv_server.web.bodies import Bodies
-from bmmv_server.web.catalogue import Catalogue
 
 _STORE_THREADS = 64
+_SPILT_BUDGETS = 8
+"""Bodies that slow readers hold on disk take at most this many times the memory budget."""
 
 logger = logging.getLogger(__name__)
 
@@ -34,26 +42,49 @@ class Services:
         self.settings = settings
         self.store = open_store(settings.store)
         self.index = Index(self.store)
-        self.catalogue = Catalogue(self.store)
-        self.sandbox = Sandbox(settings.job_seconds, spare=settings.jobs + 1)
+        self.sandbox = Sandbox(settings.job_seconds, spare=2 * settings.jobs)
         self.budget = Budget(settings)
-        self.bodies = Bodies(self.store, self.sandbox, self.budget, settings.cache_bytes)
         self.queue = self._make_queue()
+
+        blobs = self.store.blobs
+        # A source keeps its files in the other half.
+        disk_bytes = settings.disk_cache_bytes // (2 if settings.source else 1)
+        self.disk = DiskCache(settings.cache_folder / "pictures", disk_bytes)
+        self.catalogue = Catalogue(self.store, LocalCopies(blobs, self.disk))
+        self.library = Library(self.catalogue, None)
+        self.bodies = Bodies(self.store, self.sandbox, self.budget, settings.cache_bytes, self.disk)
+        outgoing = Outgoing(self.budget, blobs.scratch, _SPILT_BUDGETS * settings.memory_bytes)
+        self.road = Road(Suppliers(self.library, self.bodies, outgoing, blobs), settings)
+        self._chores: list[asyncio.Task[None]] = []
+
+    async def start(self) -> None:
+        """Does nothing once it has started. A mounted server starts with its first request."""
+        if self._chores and self._chores[0].get_loop() is asyncio.get_running_loop():
+            return
+        with suppress(Error):  # Each request that needs the store will say why it failed.
+            await asyncio.to_thread(self.store.prepare)
+        self._start_chores()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
+        """For a server that has the process to itself."""
         # A thread waits for each child, and those must leave enough for the store.
         threads = ThreadPoolExecutor(_STORE_THREADS + 3 * self.settings.jobs)
         asyncio.get_running_loop().set_default_executor(threads)
-        chores = [self._warm_up(), self._keep_sweeping(), _stop_with_parent()]
-        background = [asyncio.create_task(chore) for chore in chores]
+        self._start_chores()
+        self._chores.append(asyncio.create_task(_stop_with_parent()))
         try:
             yield
         finally:
-            for task in background:
+            for task in self._chores:
                 task.cancel()
             await self.queue.close()
             self.sandbox.close()
+
+    def _start_chores(self) -> None:
+        if not (self._chores and self._chores[0].get_loop() is asyncio.get_running_loop()):
+            chores = [self._keep_sweeping(), self._warm_up()]
+            self._chores = [asyncio.create_task(chore) for chore in chores]
 
     def _make_queue(self) -> EncodeQueue:
         if not self.settings.broker:
@@ -64,7 +95,7 @@ class Services:
 
     async def _warm_up(self) -> None:
         with suppress(Error):
-            await asyncio.to_thread(self.sandbox.run, tasks.warm_up)
+            await self.sandbox.call(drawing.warm_up)
 
     async def _keep_sweeping(self) -> None:
         first, complaint = True, ""

@@ -7,7 +7,9 @@ Headers = dict[bytes, bytes]
 _RANGE = re.compile(rb"bytes=\s*([0-9]{0,30})\s*-\s*([0-9]{0,30})", re.IGNORECASE)
 
 
-def select(request: Headers, etag: bytes, length: int) -> tuple[int, int, int]:
+def select(
+    request: Headers, etag: bytes, length: int, head_only: bool = False
+) -> tuple[int, int, int]:
     """The status, and the start and end of the bytes to send."""
     if (tags := request.get(b"if-match")) and tags != b"*" and etag not in _split(tags):
         return 412, 0, 0
@@ -15,7 +17,7 @@ def select(request: Headers, etag: bytes, length: int) -> tuple[int, int, int]:
     if (tags := request.get(b"if-none-match")) and (tags == b"*" or etag in tags):
         return 304, 0, 0
     wanted = request.get(b"range")
-    if wanted is None or request.get(b"if-range", etag) != etag:
+    if wanted is None or head_only or request.get(b"if-range", etag) != etag:
         return 200, 0, length
     found = _RANGE.fullmatch(wanted)
     if not found:

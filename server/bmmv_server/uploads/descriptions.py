@@ -1,14 +1,12 @@
 """An image as JSON. Nothing from inside the upload, such as its location, is in it."""
 
-import re
 from datetime import datetime
 
 from pydantic import BaseModel, Field
 from starlette.requests import Request
 
+from bmmv_server.requests.paths import public_prefix
 from bmmv_server.store.records import Encoded, Failure, Image, Stage, Status
-
-_PREFIX = re.compile(r"(?:/[A-Za-z0-9_~%-][A-Za-z0-9._~%-]*)+")
 
 
 class Links(BaseModel):
@@ -49,8 +47,7 @@ class Page(BaseModel):
 
 def describe(image: Image, request: Request) -> Description:
     upload, result = image.upload, image.result
-    prefix = request.headers.get("x-forwarded-prefix", "").rstrip("/")
-    address = f"{prefix if _PREFIX.fullmatch(prefix) else ''}/images/{upload.id}"
+    address = f"{public_prefix(request)}/images/{upload.id}"
     description = Description(
         id=upload.id,
         status=image.status,

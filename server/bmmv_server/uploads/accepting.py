@@ -2,9 +2,9 @@
 
 import asyncio
 from contextlib import suppress
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
-from starlette.exceptions import HTTPException
+from fastapi import APIRouter, Query, Request, Response
 
 import bmmv
 from bmmv import methods
@@ -13,34 +13,52 @@ from bmmv_server.errors import DeletedError, StoreDownError, StoreFullError
 from bmmv_server.jobs import tasks
 from bmmv_server.jobs.budget import check_memory
 from bmmv_server.jobs.encode import encode_memory
+from bmmv_server.replies.described import BINARY, NEEDS_KEY, header
+from bmmv_server.requests import query
+from bmmv_server.requests.access import OWNER
+from bmmv_server.services import Services, WithServices
 from bmmv_server.store.records import Failure, Image, Upload, chosen_options, image_id, new_stamp
-from bmmv_server.web import query, reference
-from bmmv_server.web.access import check_owner
-from bmmv_server.web.addresses import IS_ID
-from bmmv_server.web.descriptions import Description, describe
-from bmmv_server.web.receiving import Received, check_declared_length, receive_upload
-from bmmv_server.web.services import Services, WithServices
+from bmmv_server.uploads.descriptions import Description, describe
+from bmmv_server.uploads.receiving import Received, check_declared_length, receive_upload
 
 _NAME_CHARACTERS = 255
 
-router = APIRouter()
+_FORM = {"type": "object", "required": ["file"], "properties": {"file": BINARY["schema"]}}
+_DESCRIBED = {
+    **NEEDS_KEY,
+    "parameters": [header("Prefer", "`respond-async`: do not wait.")],
+    "requestBody": {
+        "required": True,
+        "content": {"multipart/form-data": {"schema": _FORM}, "application/octet-stream": BINARY},
+    },
+}
+
+router = APIRouter(tags=["images"], dependencies=[OWNER, query.takes(query.UPLOAD)])
 
 
-@router.put("/images", include_in_schema=False)
-@router.post("/images/", include_in_schema=False)
+# The first is what `curl -T photo.jpg HOST/images/` sends.
+@router.put("/images/{name:bmmv_file_name}", name="image", include_in_schema=False)
+@router.put("/images", name="images", include_in_schema=False)
+@router.post("/images/", name="images", include_in_schema=False)
 @router.post(
     "/images",
+    name="images",
+    summary="Upload an image",
     status_code=201,
     responses={
         200: {"model": Description, "description": "It was there already."},
         202: {"model": Description, "description": "It is stored, and waits for its encode."},
     },
-    openapi_extra=reference.UPLOAD,
+    openapi_extra=_DESCRIBED,
 )
-async def upload_image(request: Request, response: Response, services: WithServices) -> Description:
+async def upload_image(
+    request: Request,
+    response: Response,
+    services: WithServices,
+    given: Annotated[query.UploadQuery, Query()],
+) -> Description:
     """The body is the image, or a form with the image as its field `file`."""
-    check_owner(request.headers, services.settings)
-    values = query.parse_query(request.scope["query_string"], query.UPLOAD)
+    values = query.given(given)
     name = values.pop("name", None) or request.path_params.get("name")
     options = EncodeOptions(**values)
     await asyncio.to_thread(methods.check, options)  # It may import the method.
@@ -62,16 +80,6 @@ async def upload_image(request: Request, response: Response, services: WithServi
     response.status_code = 202 if not image.result else 201 if new else 200
     response.headers["location"] = description.links.self
     return description
-
-
-@router.put("/images/{name}", include_in_schema=False)
-async def put_image(
-    name: str, request: Request, response: Response, services: WithServices
-) -> Description:
-    """What `curl -T photo.jpg HOST/images/` sends."""
-    if "." not in name or IS_ID(name.partition(".")[0]):
-        raise HTTPException(405)
-    return await upload_image(request, response, services)
 
 
 async def _keep(

@@ -1,24 +1,18 @@
-"""Which images are ready, remembered only so long that a delete elsewhere soon holds here."""
+"""Which uploads are ready, remembered only so long that a delete elsewhere soon holds here."""
 
 import asyncio
 import time
-from typing import NamedTuple
 
 from bmmv_server.errors import UnavailableError
+from bmmv_server.pictures.cache import Cache
+from bmmv_server.pictures.copies import LocalCopies
+from bmmv_server.pictures.uploaded import Ready
+from bmmv_server.replies.problems import no_such_image
 from bmmv_server.store.images import Store
-from bmmv_server.store.records import Encoded, Failure, Ref
-from bmmv_server.web.cache import Cache
-from bmmv_server.web.problems import no_such_image
+from bmmv_server.store.records import Failure
 
 _TRUSTED_SECONDS = 1.0
 _REMEMBERED_IMAGES = 4096
-
-
-class Ready(NamedTuple):
-    ref: Ref
-    encoded: Encoded
-    etag: bytes
-    trusted_until: float
 
 
 def etag_of(sha256: str) -> bytes:
@@ -26,9 +20,12 @@ def etag_of(sha256: str) -> bytes:
 
 
 class Catalogue:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, copies: LocalCopies | None = None) -> None:
         self._store = store
+        self._copies = copies or LocalCopies(store.blobs)
         self._cache: Cache[Ready] = Cache(_REMEMBERED_IMAGES)
+        self.changes = 0
+        """Counts each time that an image is forgotten."""
 
     def known(self, image_id: str) -> Ready | None:
         ready = self._cache.peek(image_id)
@@ -43,17 +40,22 @@ class Catalogue:
 
     def forget(self, image_id: str) -> None:
         self._cache.forget(image_id)
+        self.changes += 1
 
     def _read(self, image_id: str, stale: Ready | None) -> Ready:
         trusted_until = time.monotonic() + _TRUSTED_SECONDS
         upload = self._store.upload(image_id)
+        if stale and upload and stale.ref == upload.ref:
+            stale.trusted_until = trusted_until
+            return stale
+        if stale and stale.trusted_until:  # Perhaps another machine deleted it.
+            stale.trusted_until = 0
+            self._copies.purge(stale.ref)
         if upload is None:
             raise no_such_image()
-        if stale and stale.ref == upload.ref:
-            return stale._replace(trusted_until=trusted_until)
         result = self._store.result(upload.ref)
         if result is None:
             raise UnavailableError("the image is still queued for encoding; try again shortly")
         if isinstance(result, Failure):
             raise result.error()
-        return Ready(upload.ref, result, etag_of(result.sha256), trusted_until)
+        return Ready(upload, result, etag_of(result.sha256), trusted_until, self._copies)

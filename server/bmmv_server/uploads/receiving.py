@@ -15,7 +15,7 @@ from bmmv_server import metrics
 from bmmv_server.errors import BadRequestError, StalledError
 from bmmv_server.settings import Settings
 from bmmv_server.store.folder import disk_faults
-from bmmv_server.web.forms import FormReader, header_parameter
+from bmmv_server.uploads.forms import FormReader, header_parameter
 
 _FORM_BYTES = 16 << 10
 """Room for a form's own lines, so that the limit is on the file."""

@@ -1,0 +1,1 @@
+"""The way out: ranges, validators, negotiation, refusals, and sending within the budget."""

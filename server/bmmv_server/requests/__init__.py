@@ -1,0 +1,1 @@
+"""What every route asks first: who sent a request, and which options it gives."""

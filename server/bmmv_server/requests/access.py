@@ -1,0 +1,128 @@
+"""Who may read pictures, and who may upload, list, delete and fetch originals."""
+
+import hashlib
+import hmac
+import ipaddress
+import re
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from inspect import isawaitable
+from typing import Literal
+
+from fastapi import Depends, Request
+from starlette.datastructures import Headers
+
+from bmmv_server import signing
+from bmmv_server.errors import ForbiddenError, ForeignSiteError, KeyNeededError
+from bmmv_server.settings import Settings
+
+Action = Literal["read", "write"]
+Authorize = Callable[[Request, Action], Awaitable[bool] | bool]
+
+_HOST = re.compile(r"(?:\[(?P<bracketed>[^]]+)\]|(?P<plain>[^:]+))(?::[0-9]+)?")
+
+
+def is_loopback(host: str) -> bool:
+    """Decided without DNS, which another site controls."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return f".{host.lower().removesuffix('.')}".endswith(".localhost")
+
+
+async def require_owner(request: Request) -> None:
+    settings = request.app.state.services.settings
+    if request.app.state.authorize:
+        await _ask(request, "write")
+        return
+    check_owner(request.headers, settings)
+    if not settings.api_key and _is_remote(request):
+        raise ForeignSiteError(
+            "with no key, this is allowed only from the server's own machine; set BMMV_API_KEY, "
+            "or give create_app an authorize"
+        )
+
+
+async def require_reader(request: Request) -> None:
+    """Leaves in `request.state` what the answer's caching depends on: `personal` and `expires`."""
+    settings, state = request.app.state.services.settings, request.state
+    state.personal, state.expires = bool(request.app.state.authorize), None
+    if request.app.state.authorize:
+        await _ask(request, "read")
+    if not settings.signing_key:
+        return
+    if await _is_owner_by_key(request):
+        state.personal = True
+        return
+    key = settings.signing_key.get_secret_value()
+    if signing.has_pass(request.headers, key):
+        state.personal = True
+        return
+    state.expires = signing.check(request.scope["raw_path"], request.scope["query_string"], key)
+
+
+async def _anyone() -> None:
+    """Only marks a route as one that a page of any origin may read."""
+
+
+OWNER, READER, ANYONE = Depends(require_owner), Depends(require_reader), Depends(_anyone)
+
+
+async def _ask(request: Request, action: Action) -> None:
+    answer = request.app.state.authorize(request, action)
+    if not (await answer if isawaitable(answer) else answer):
+        raise ForbiddenError(f"this site does not let you {action} images; try logging in")
+
+
+async def _is_owner_by_key(request: Request) -> bool:
+    keyed = request.app.state.services.settings.api_key and "authorization" in request.headers
+    if keyed or request.app.state.authorize:
+        with suppress(KeyNeededError, ForbiddenError):
+            await require_owner(request)
+            return True
+    return False
+
+
+def _is_remote(request: Request) -> bool:
+    """A mounted server may listen anywhere, and any program can claim to call localhost."""
+    try:
+        address = ipaddress.ip_address(request.client.host if request.client else "")
+    except ValueError:
+        return False
+    return not (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def check_owner(headers: Headers, settings: Settings) -> None:
+    if settings.api_key:
+        _check_key(headers.get("authorization", ""), settings.api_key.get_secret_value())
+    else:
+        _check_site(headers)
+
+
+def _check_key(authorization: str, key: str) -> None:
+    scheme, _, token = authorization.partition(" ")
+    # Digests are compared, so that not even the key's length shows in the time taken.
+    given = hashlib.sha256(token.strip().encode("latin-1")).digest()
+    right = hmac.compare_digest(given, hashlib.sha256(key.strip().encode()).digest())
+    if scheme.lower() != "bearer" or not token.strip():
+        raise KeyNeededError("this needs the server's key; send Authorization: Bearer KEY")
+    if not right:
+        raise KeyNeededError("the key is wrong; send the value of the server's BMMV_API_KEY")
+
+
+def _check_site(headers: Headers) -> None:
+    """With no key, the owner is a program on this machine, or the server's own page."""
+    host = headers.get("host", "localhost")
+    found = _HOST.fullmatch(host)
+    if not found or not is_loopback(found["bracketed"] or found["plain"]):
+        raise ForeignSiteError(
+            f"with no key, this is allowed only at localhost, not at {host!r}; "
+            "use that name, or set BMMV_API_KEY"
+        )
+    origin = headers.get("origin")
+    own_origin = origin is None or origin.lower().partition("://")[2] == host.lower()
+    if not own_origin or headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
+        raise ForeignSiteError(
+            "another site's page may not do this; use the server's own page, or set BMMV_API_KEY "
+            "and send the key"
+        )

@@ -1,0 +1,1 @@
+"""The routes that put images in, describe them, list them and take them out."""
