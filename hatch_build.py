@@ -25,6 +25,7 @@ STATIC = ROOT / "static"
 ENCODER_ONLY = {
     "analysis.c",
     "encoder.c",
+    "gamut.c",
     "hidden_colour.c",
     "processor.c",
     "resample.c",

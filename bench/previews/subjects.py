@@ -11,7 +11,7 @@ from PIL import Image
 
 import bmmv
 from bmmv.methods.interface import Pixels
-from bmmv.reading import probe
+from bmmv.reading import inspect
 from bmmv_server.previews.draw import draw
 from bmmv_server.previews.facts import Facts, Inputs, stored_facts
 from bmmv_server.previews.limits import checked
@@ -32,8 +32,13 @@ class Subject:
         home, data = Path(tempfile.mkdtemp(dir=folder)), bmmv.encode(original, **options)
         (home / "stored").write_bytes(data)
         (home / "original").write_bytes(original)
+        details = inspect(original)
         facts = stored_facts(data)._replace(
-            original_bytes=len(original), original_format=probe(original).format.lower()
+            original_bytes=len(original),
+            original_format=details.format,
+            frames=details.frames,
+            copyright=details.copyright,
+            author=details.author,
         )
         return cls(facts, home / "stored", home / "original")
 

@@ -5,12 +5,12 @@ import threading
 import numpy as np
 from PIL import Image
 
-from bmmv import methods
+from bmmv import gamut, methods
 from bmmv.description import Info, describe
 from bmmv.header import Bytes, Header
 from bmmv.methods.default.drawing import draw
 from bmmv.methods.interface import Pixels
-from bmmv.options import check_max_pixels, check_threads
+from bmmv.options import SRGB, check_colour_space, check_max_pixels, check_threads
 from bmmv.sizes import MAX_PIXELS, SIZES, STAGE_REDUCTIONS, Region
 from bmmv.streams import Streams
 
@@ -36,12 +36,17 @@ class Decoder:
             return describe(self._streams.header) if self._streams.has_header else None
 
     def render(
-        self, size: str | None = None, region: tuple[int, int, int, int] | None = None
+        self,
+        size: str | None = None,
+        region: tuple[int, int, int, int] | None = None,
+        *,
+        colour_space: str = SRGB,
     ) -> Pixels:
         """The picture so far, as (height, width) if it is grey, else (height, width, channels)."""
-        return self._render(size, region, last=False)
+        return self._render(size, region, colour_space, last=False)
 
-    def _render(self, size: str | None, region: object, last: bool) -> Pixels:
+    def _render(self, size: str | None, region: object, colour_space: str, last: bool) -> Pixels:
+        check_colour_space(colour_space)
         with self._lock:
             header = self._streams.header
             reduction, area = header.select(size, region)
@@ -49,6 +54,7 @@ class Decoder:
                 pixels = draw(self._streams, reduction, area, self._threads, last)
             else:
                 pixels = self._decode_paper(header, reduction, area)
+        pixels = gamut.convert(pixels, header.colour_space, colour_space, in_place=True)
         return pixels[:, :, 0] if header.shape.channels == 1 else pixels
 
     def _decode_paper(self, header: Header, reduction: int, region: Region) -> Pixels:
@@ -71,8 +77,10 @@ def decode(
     region: tuple[int, int, int, int] | None = None,
     threads: int | None = None,
     max_pixels: int = MAX_PIXELS,
+    *,
+    colour_space: str = SRGB,
 ) -> Pixels:
     """The picture in a file, a cut, or any prefix of one that holds the header."""
     decoder = Decoder(threads, max_pixels)
     decoder.feed(data)
-    return decoder._render(size, region, last=True)
+    return decoder._render(size, region, colour_space, last=True)

@@ -5,16 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from bmmv import methods, native
+from bmmv import gamut, methods, native
 from bmmv.container import chunks_of, write_part
 from bmmv.header import Header
 from bmmv.methods import default
 from bmmv.methods.interface import Pixels, Shape
-from bmmv.options import EncodeOptions, check_encoder, check_region, check_threads
-from bmmv.reading import ImageWarning, Source, read_image
+from bmmv.options import (
+    DISPLAY_P3,
+    SRGB,
+    EncodeOptions,
+    check_colour_space,
+    check_encoder,
+    check_region,
+    check_threads,
+)
+from bmmv.reading import AUTO, ImageWarning, Picture, Source, read_image
 from bmmv.sizes import MAX_PIXELS
 from bmmv.versions import ENCODER_VERSION as ENCODER_VERSION
-from bmmv.versions import FORMAT_VERSION
+from bmmv.versions import FORMAT_VERSION, Feature
 
 
 def encode(
@@ -34,11 +42,28 @@ def encode(
     region = None if roi is None else check_region(roi, "roi")
     version = FORMAT_VERSION if format_version is None else format_version
     options = EncodeOptions(quality, max_bytes, lossless, tune, region, method, version)
-    methods.check(options)
-    picture = read_image(image, max_pixels)
+    data, picture = encode_image(image, options, threads, max_pixels)
     for warning in picture.warnings:
         warnings.warn(warning, ImageWarning, stacklevel=2)
-    return encode_pixels(picture.pixels, options, threads)
+    return data
+
+
+def encode_image(
+    image: Source,
+    options: EncodeOptions,
+    threads: int | None = None,
+    max_pixels: int = MAX_PIXELS,
+    *,
+    encoder: int = ENCODER_VERSION,
+) -> tuple[bytes, Picture]:
+    """The file, and the picture as it was read: in Display P3, if it needs that and may have it."""
+    methods.check(options)
+    wanted = AUTO if _within_encoder(options, encoder).format_version > 1 else SRGB
+    picture = read_image(image, max_pixels, colour_space=wanted, encoder=encoder)
+    data = encode_pixels(
+        picture.pixels, options, threads, colour_space=picture.colour_space, encoder=encoder
+    )
+    return data, picture
 
 
 def encode_pixels(
@@ -46,11 +71,14 @@ def encode_pixels(
     options: EncodeOptions,
     threads: int | None = None,
     *,
+    colour_space: str = SRGB,
     encoder: int = ENCODER_VERSION,
 ) -> bytes:
-    """An earlier `encoder` gives the very bytes that its release gave."""
-    if check_encoder(encoder) == 1:
-        options = replace(options, format_version=1)
+    """`colour_space` is that of `pixels`. An earlier `encoder` gives the bytes of its release."""
+    options = _within_encoder(options, encoder)
+    if options.format_version == 1:
+        pixels, colour_space = gamut.convert(pixels, colour_space, SRGB), SRGB
+    is_p3 = check_colour_space(colour_space) == DISPLAY_P3 and pixels.shape[2] >= 3
     threads = check_threads(threads)
     shape = Shape(*pixels.shape)
     methods.check(options, shape)
@@ -61,8 +89,13 @@ def encode_pixels(
         encoded = default.encode(pixels, options, threads, encoder)
     else:
         encoded = methods.paper_method(options.method).encode(pixels, options)
-    header = Header(shape, options.method, encoded.parameters, features=encoded.features)
+    features = encoded.features | (Feature.DISPLAY_P3 if is_p3 else Feature.NONE)
+    header = Header(shape, options.method, encoded.parameters, features=features)
     return write_part(header, chunks_of(encoded), encoded.ends, encoded.finished, options.max_bytes)
+
+
+def _within_encoder(options: EncodeOptions, encoder: int) -> EncodeOptions:
+    return replace(options, format_version=1) if check_encoder(encoder) == 1 else options
 
 
 def _with_hidden_colour_filled(pixels: Pixels, exact: bool) -> Pixels:

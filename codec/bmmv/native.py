@@ -76,6 +76,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "measure_cells": (None, [_POINTER, *[c_uint32] * 5, _POINTER]),
     "fill_hidden_colour": (c_int, [_POINTER, c_int32, c_int32, c_int32, c_bool]),
     "resample": (c_int, [_POINTER, c_int32, c_int32, c_int32, _POINTER, _POINTER, _POINTER]),
+    "convert_colours": (None, [_POINTER, ctypes.c_size_t, c_uint32, *[_POINTER] * 3]),
     "has_avx2": (c_bool, []),
 }
 

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bmmv.errors import OptionError
 
 SIZES = ("1/64", "1/16", "1/4", "full")
@@ -9,6 +12,9 @@ STAGE_REDUCTIONS = (3, 2, 1, 0)
 MAX_REDUCTION = 15
 MAX_SIDE = 1 << 20
 MAX_PIXELS = 256_000_000
+
+Pixels = NDArray[np.uint8]
+"""Samples as (height, width, channels): grey, grey and alpha, RGB or RGBA."""
 
 
 class Shape(NamedTuple):

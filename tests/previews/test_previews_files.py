@@ -12,9 +12,10 @@ NOTICE, AUTHOR = "© 2020 Harbour <&> Sons", "A. Painter"
 def signed(subject_of):
     exif = Image.Exif()
     exif.get_ifd(ExifTags.IFD.GPSInfo)[ExifTags.GPS.GPSMapDatum] = "somewhere"
+    exif[ExifTags.Base.Copyright], exif[ExifTags.Base.Artist] = NOTICE.encode(), AUTHOR
     original = file_of(CAT, "jpeg", exif=exif, xmp=b"<a>somewhere</a>", comment="somewhere")
     assert original.count(b"somewhere") == 3
-    return subject_of(original).having(copyright=NOTICE, author=AUTHOR)
+    return subject_of(original)
 
 
 @pytest.mark.parametrize("name", ["jpeg", "webp", "avif", "png", "jxl", "gif"])

@@ -1,5 +1,6 @@
 """JPEGs with more than a picture in them, or less."""
 
+import imagecodecs
 import numpy as np
 import pytest
 from made_files import assert_shows, flat, jpeg_with, noise, read, saved, scene
@@ -25,6 +26,29 @@ def test_an_mpo_is_a_photo_and_not_an_animation():
 def test_a_video_after_the_end():
     video = b"\0\0\0\x18ftypmp42" + noise(200, 200).tobytes()
     assert_shows(saved(scene(), "JPEG") + video, scene(), within=6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("marker", [b"", b"\xff\xd9", b"\xff\xda\0\x08", b"\xff\xd8\xff\xe0"])
+def test_any_bytes_may_follow_the_last_scan(kind, marker):
+    data = saved(scene(), "JPEG", **KINDS[kind])
+    video = b"\0\0\0\x18ftypmp42" + marker + noise(60, 60).tobytes()
+    assert_shows(data[:-2] + video, read(data).pixels)
+
+
+@pytest.mark.parametrize("name", ["JPEG", "WEBP", "PNG"])
+def test_adobe_rgb_that_only_exif_names(name):
+    def marked(index, **options):
+        tags = Image.Exif()
+        tags[0x8769] = {0xA001: 0xFFFF, 0xA005: {1: index}}
+        return saved(flat(200, 60, 50), name, exif=tags.tobytes(), **options)
+
+    assert_shows(marked("R03"), flat(233, 57, 46), within=5, warns=["converted"])
+    assert_shows(marked("R98"), flat(200, 60, 50), within=5)
+    profile = imagecodecs.cms_profile("srgb")
+    assert_shows(marked("R03", icc_profile=profile), flat(200, 60, 50), within=5)
+    # An id of the first encoder keeps its bytes.
+    assert abs(int(read_image(marked("R03"), encoder=1).pixels[0, 0, 0]) - 200) <= 5
 
 
 def test_a_gain_map_is_named():

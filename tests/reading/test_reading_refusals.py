@@ -31,7 +31,7 @@ NAMES = ("JPEG", "PNG", "WEBP", "AVIF", "HEIC", "GIF", "TIFF", "BMP", "ICO", "PP
         (b"FUJIFILMCCD-RAW 0201", "camera raw"),
         (tiff(scene(), extratags=[(50706, "B", 4, (1, 4, 0, 0))]), "camera raw"),
         (b"\0\0\0\x18ftypmp42\0\0\0\0", "video"),
-        (b"\xff\x0a\xfa\x7f", "JPEG XL image"),
+        (b"II\xbc\x01", "JPEG XR image"),
         (b"BMW and other cars, a list of them", "not an image"),
         (b"Plain words", "not an image"),
     ],

@@ -7,7 +7,6 @@ from uploadable import noise
 
 import bmmv
 from bmmv.encoder import encode_pixels
-from bmmv_server.jobs import tasks
 from bmmv_server.jobs.encode import encode_memory
 from bmmv_server.store import layout, open_store
 
@@ -21,9 +20,8 @@ def store(tmp_path):
 def accept(store, tmp_path, monkeypatch):
     """The encoders are made to differ on every picture."""
     monkeypatch.setattr(
-        tasks,
-        "encode_pixels",
-        lambda pixels, options, encoder, **_: encode_pixels(pixels * 0 + encoder, options),
+        "bmmv.encoder.encode_pixels",
+        lambda pixels, options, *_, encoder, **__: encode_pixels(pixels * 0 + encoder, options),
     )
 
     def accept(**fields):

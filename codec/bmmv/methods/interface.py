@@ -4,17 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bmmv.options import EncodeOptions
-from bmmv.sizes import Shape
+from bmmv.sizes import Pixels, Shape
 from bmmv.versions import Feature
 
 __all__ = ["Encoded", "PaperMethod", "Pixels", "Shape"]
-
-Pixels = NDArray[np.uint8]
-"""Samples as (height, width, channels): grey, grey and alpha, RGB or RGBA."""
 
 
 @dataclass(frozen=True)

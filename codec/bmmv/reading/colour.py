@@ -1,7 +1,8 @@
-"""Converting colours to sRGB."""
+"""Converting colours to sRGB or Display P3."""
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -9,12 +10,15 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
+from bmmv import gamut
+from bmmv.options import DISPLAY_P3, SRGB
 from bmmv.reading.depth import to_8_bits
 from bmmv.reading.stored import COLOUR_CHANNELS, PROFILE_IGNORED, Pixels, Samples, Space
 
-_GAMUT_LOST = "colours were converted to sRGB, and any outside its gamut were clipped"
+_GAMUT_LOST = "colours were converted to {}, and any outside its gamut were clipped"
+_NAMES = {SRGB: "sRGB", DISPLAY_P3: "Display P3"}
 _PLAIN_CMYK = "CMYK was converted to sRGB without a colour profile, so colours are approximate"
-_SIGNATURES = {"gray": b"GRAY", "rgb": b"RGB ", "cmyk": b"CMYK", "lab": b"Lab "}
+_SPACES: dict[bytes, Space] = {b"RGB ": "rgb", b"CMYK": "cmyk", b"Lab ": "lab"}
 
 
 class Conversion(NamedTuple):
@@ -23,36 +27,45 @@ class Conversion(NamedTuple):
     warnings: list[str]
 
 
-def conversion(space: Space, profile: bytes | None) -> Conversion:
-    if space == "lab":
-        profile = imagecodecs.cms_profile("lab4")
+def conversion(space: Space, profile: bytes | None, target: str = SRGB) -> Conversion:
+    """Display P3 is a target only for a profile that `is_wide`."""
     warnings = []
     if profile:
-        try:
+        with suppress(imagecodecs.CmsError):
             # Editors leave an RGB profile on what they turn grey. Its grey axis still holds.
             if space == "gray" and profile[16:20] in (b"GRAY", b"RGB "):
                 return _by_grey_table(profile)
-            if profile[16:20] == _SIGNATURES[space]:
-                return _by_profile(space, profile)
-        except imagecodecs.CmsError:
-            pass
+            if _SPACES.get(profile[16:20]) == space:
+                return _by_profile(space, profile, target)
         warnings = [PROFILE_IGNORED]
     if space == "cmyk":
         return Conversion(_plain_cmyk, [_PLAIN_CMYK])
     return Conversion(to_8_bits, warnings)
 
 
-def _by_profile(space: Space, profile: bytes) -> Conversion:
+def is_wide(profile: bytes | None, space: Space | None = None) -> bool:
+    """Whether a profile is sound, fits any `space` given, and has colours outside sRGB."""
+    its_space = _SPACES.get((profile or b"")[16:20])
+    if not profile or not its_space or space not in (None, its_space):
+        return False
+    return _GAMUT_LOST.format(_NAMES[SRGB]) in conversion(its_space, profile).warnings
+
+
+def _by_profile(space: Space, profile: bytes, target: str) -> Conversion:
     chart = _chart(COLOUR_CHANNELS[space])
-    shown = _transform(chart, space, profile)
+    transform = partial(_transform, space=space, profile=profile, target=target)
+    shown = transform(chart)
     wider = True
     if space == "rgb":
         if _alike(shown, chart):
             return Conversion(to_8_bits, [])
-        unclipped = _transform(chart / np.float32(255), space, profile, np.float32)
+        unclipped = transform(chart / np.float32(255), dtype=np.float32)
         wider = unclipped.max() > 1.01 or unclipped.min() < -0.02
-    warnings = [_GAMUT_LOST] if wider else []
-    return Conversion(lambda colours: _transform(colours, space, profile), warnings)
+    warnings = [_GAMUT_LOST.format(_NAMES[target])] if wider else []
+    if profile == gamut.display_p3_profile():
+        # So that a .bmmv file reads as it decodes.
+        return Conversion(lambda p3: gamut.convert(to_8_bits(p3), DISPLAY_P3, target), warnings)
+    return Conversion(transform, warnings)
 
 
 def _by_grey_table(profile: bytes) -> Conversion:
@@ -73,14 +86,14 @@ def _alike(converted: Samples, original: Samples) -> bool:
 
 
 def _transform(
-    colours: Samples, space: Space, profile: bytes, dtype: type[Any] = np.uint8
+    colours: Samples, space: Space, profile: bytes, target: str = SRGB, dtype: type[Any] = np.uint8
 ) -> Samples:
     # Little CMS's shortcut for 16 bits is a coarse table, which bands in the shadows.
     exact = space in ("gray", "rgb") and colours.dtype != np.uint8
     converted = imagecodecs.cms_transform(
         colours[..., 0] if space == "gray" else colours,
         profile,
-        _srgb(),
+        _srgb() if target == SRGB else gamut.display_p3_profile(),
         colorspace=space,
         planar=False,
         outcolorspace="rgb",

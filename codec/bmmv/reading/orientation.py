@@ -1,11 +1,9 @@
 """The eight ways in which a picture can be stored, numbered as in EXIF."""
 
-import struct
-
+from bmmv.reading.exif import Directory
 from bmmv.reading.stored import Samples
 
 TAG = 0x0112
-_INTEGER_TYPES = {1: "B", 3: "H", 4: "I", 8: "h", 9: "i"}
 
 
 def valid(orientation: object) -> int:
@@ -13,21 +11,7 @@ def valid(orientation: object) -> int:
 
 
 def from_exif(exif: bytes | memoryview) -> int:
-    """Only this one tag is read, so that no fault elsewhere in the EXIF block can matter."""
-    block = bytes(exif)
-    while block.startswith(b"Exif\0"):
-        block = block[6:]
-    try:
-        order = {b"II": "<", b"MM": ">"}[block[:2]]
-        (directory,) = struct.unpack_from(f"{order}I", block, 4)
-        (count,) = struct.unpack_from(f"{order}H", block, directory)
-        for entry in range(directory + 2, directory + 2 + 12 * count, 12):
-            tag, kind = struct.unpack_from(f"{order}HH", block, entry)
-            if tag == TAG:
-                return valid(struct.unpack_from(order + _INTEGER_TYPES[kind], block, entry + 8)[0])
-    except (KeyError, struct.error):
-        pass
-    return 1
+    return valid(Directory(exif).number(TAG))
 
 
 def upright_size(width: int, height: int, orientation: int) -> tuple[int, int]:

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from bmmv.reading import orientation, profiles
-from bmmv.reading.stored import Header, Raster, Samples, Space, frames_lost, strips
+from bmmv.reading.stored import Metadata, Opened, Raster, Samples, Space, frames_lost, strips
 
 _SPACES: dict[str, Space] = {"CMYK": "cmyk", "LAB": "lab"}
 _CONVERTED = {"1": "L", "P": "RGB", "PA": "RGBA", "RGBX": "RGB", "YCbCr": "RGB", "HSV": "RGB"}
@@ -15,24 +15,41 @@ _KEYED = {"1": "LA", "L": "LA", "P": "RGBA", "RGB": "RGBA"}
 _COPY_PIXELS = 1 << 16
 
 
-def read_header(image: Image.Image) -> Header:
+def read_header(image: Image.Image) -> Opened:
     """For the caller's image, at the frame that the caller has chosen."""
 
     def decode() -> Raster:
         raster = to_raster(image)
-        if not raster.profile and "gamma" in image.info and "srgb" not in image.info:
-            raster.profile, raster.warnings = profiles.from_gamma(
-                1 / (image.info["gamma"] or 1 / 2.2),
-                image.info.get("chromaticity"),
-                grey=channels(image) < 3,
-            )
-        if image.format != "MPO" and not image.tell():
-            raster.warnings += frames_lost(getattr(image, "n_frames", 1))
+        if not image.tell():
+            raster.warnings += frames_lost(frames())
         return raster
 
-    header = Header(image.width, image.height, channels(image), decode)
+    def frames() -> int:
+        return 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
+
+    def metadata() -> Metadata:
+        return replace(_metadata(image), frames=1 if image.format == "TIFF" else frames())
+
     # Pillow turns a TIFF itself.
-    return header if image.format == "TIFF" else replace(header, orientation=_orientation(image))
+    turn = 1 if image.format == "TIFF" else _orientation(image)
+    return Opened(image.width, image.height, channels(image), decode, turn, metadata)
+
+
+def _metadata(image: Image.Image) -> Metadata:
+    blocks = {name: value for name, value in image.info.items() if isinstance(value, bytes)}
+    found = Metadata(
+        profiles.lab() if image.mode == "LAB" else blocks.get("icc_profile"),
+        names_colours="srgb" in image.info or "gamma" in image.info,
+        exif=blocks.get("exif", b""),
+        xmp=blocks.get("xmp", b""),
+    )
+    if not found.profile and "gamma" in image.info and "srgb" not in image.info:
+        found.profile, found.warnings = profiles.from_gamma(
+            1 / (image.info["gamma"] or 1 / 2.2),
+            image.info.get("chromaticity"),
+            grey=channels(image) < 3,
+        )
+    return found
 
 
 def channels(image: Image.Image) -> int:
@@ -50,13 +67,7 @@ def to_raster(image: Image.Image) -> Raster:
     if _has_wide_key(image):
         opaque = (samples != image.info["transparency"]) * np.iinfo(samples.dtype).max
         samples = np.dstack([samples, opaque.astype(samples.dtype)])
-    profile = image.info.get("icc_profile")
-    return Raster(
-        samples,
-        _SPACES.get(mode),
-        profile if isinstance(profile, bytes) else None,
-        premultiplied=mode in ("La", "RGBa"),
-    )
+    return Raster(samples, _SPACES.get(mode), premultiplied=mode in ("La", "RGBa"))
 
 
 def _plain_mode(image: Image.Image) -> str:

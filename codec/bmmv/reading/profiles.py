@@ -7,6 +7,8 @@ import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
+from bmmv.gamut import light_of
+from bmmv.reading.exif import Directory
 from bmmv.reading.stored import PROFILE_IGNORED
 
 _D65 = (0.3127, 0.3290)
@@ -32,6 +34,10 @@ _HDR_WHITE_NITS = 203
 _HDR_PEAK_NITS = 1000
 _HDR_LOST = "high dynamic range (HDR) was tone-mapped to the standard range"
 
+_EXIF_DIRECTORY, _COLOUR_SPACE, _GAMMA, _INTEROPERABILITY = 0x8769, 0xA001, 0xA500, 0xA005
+_WHITE_POINT, _CHROMATICITIES, _RULES = 0x013E, 0x013F, 1
+_EXIF_SRGB, _EXIF_ADOBE_RGB, _UNCALIBRATED = 1, 2, 0xFFFF
+
 Curve = NDArray[np.float64]
 _SIGNAL: Curve = np.linspace(0, 1, 4096)
 
@@ -50,7 +56,7 @@ def from_code_points(primaries: int, transfer: int, *, grey: bool) -> Described:
     if transfer in _GAMMAS:
         return from_gamma(_GAMMAS[transfer], chromaticities, grey=grey)
     if primaries in _PRIMARIES:
-        return _build(chromaticities, _srgb_light(_SIGNAL), grey)
+        return _build(chromaticities, light_of(_SIGNAL), grey)
     return Described(None, [])
 
 
@@ -63,6 +69,30 @@ def from_gamma(gamma: float, chromaticities: Sequence[float] | None, *, grey: bo
     if not 0.1 <= gamma <= 10:
         return Described(None, [PROFILE_IGNORED])
     return _build(chromaticities, gamma, grey)
+
+
+def from_exif(exif: bytes | memoryview) -> Described:
+    """Cameras embed no profile. They name Adobe RGB by the rules that the file follows, R03."""
+    first = Directory(exif)
+    camera = first.child(_EXIF_DIRECTORY)
+    named, rules = camera.number(_COLOUR_SPACE), camera.child(_INTEROPERABILITY).data(_RULES)
+    if named == _EXIF_ADOBE_RGB or (named != _EXIF_SRGB and rules.startswith(b"R03")):
+        return Described(imagecodecs.cms_profile("adobergb"), [])
+    chromaticities = first.fractions(_WHITE_POINT, 2) + first.fractions(_CHROMATICITIES, 6)
+    gamma = camera.fractions(_GAMMA, 1)
+    if named == _UNCALIBRATED and len(chromaticities) == 8 and gamma:
+        return from_gamma(gamma[0], chromaticities, grey=False)
+    return Described(None, [])
+
+
+def lab() -> bytes:
+    return imagecodecs.cms_profile("lab4")
+
+
+def lightness() -> bytes | None:
+    """For the L* of Lab, alone."""
+    light = np.where(_SIGNAL > 0.08, ((_SIGNAL + 0.16) / 1.16) ** 3, _SIGNAL / 9.033)
+    return _build(SRGB_CHROMATICITIES, light, grey=True).profile
 
 
 def _build(chromaticities: Sequence[float], curve: Curve | float, grey: bool) -> Described:
@@ -78,10 +108,6 @@ def _build(chromaticities: Sequence[float], curve: Curve | float, grey: bool) ->
     except imagecodecs.CmsError:
         return Described(None, [PROFILE_IGNORED])
     return Described(profile, [])
-
-
-def _srgb_light(signal: Curve) -> Curve:
-    return np.where(signal <= 0.04045, signal / 12.92, ((signal + 0.055) / 1.055) ** 2.4)
 
 
 def _pq_nits(signal: Curve) -> Curve:

@@ -12,7 +12,7 @@ from bmmv.errors import OptionError, UnsupportedError
 from bmmv.reading import formats, pillow_images
 from bmmv.reading.buffers import contents
 from bmmv.reading.faults import MissingFileError, library_faults
-from bmmv.reading.stored import Header, Raster
+from bmmv.reading.stored import Opened, Raster
 
 Source = (
     str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Image.Image | NDArray[Any]
@@ -22,7 +22,7 @@ Source = (
 _READ_AGAIN = ("AVIF", "BMP", "GIF", "JPEG", "JPEG2000", "PNG", "PPM", "TIFF")
 
 
-def open_source(source: Source) -> tuple[str, Header]:
+def open_source(source: Source) -> tuple[str, Opened]:
     """The name of the format, and the header."""
     if isinstance(source, np.ndarray):
         return "array", _open_array(source)
@@ -35,14 +35,14 @@ def open_source(source: Source) -> tuple[str, Header]:
     return formats.open_file(_file_bytes(source))
 
 
-def _open_array(array: NDArray[Any]) -> Header:
+def _open_array(array: NDArray[Any]) -> Opened:
     channels = array.shape[2] if array.ndim == 3 else 1
     if array.dtype != np.uint8 or array.ndim not in (2, 3) or not 1 <= channels <= 4:
         raise UnsupportedError(
             "an array must be uint8, as (height, width) or (height, width, 1 to 4 channels), "
             f"not {array.dtype} of shape {array.shape}"
         )
-    return Header(array.shape[1], array.shape[0], channels, lambda: Raster(np.asarray(array)))
+    return Opened(array.shape[1], array.shape[0], channels, lambda: Raster(np.asarray(array)))
 
 
 def _untouched_file(image: Image.Image) -> IO[bytes] | None:

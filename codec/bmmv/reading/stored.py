@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import NDArray
 
-Pixels = NDArray[np.uint8]
+from bmmv.sizes import Pixels as Pixels
+
 Samples = NDArray[Any]
 Space = Literal["gray", "rgb", "cmyk", "lab"]
 """Spelt as Little CMS spells them."""
 
 COLOUR_CHANNELS: dict[Space, int] = {"gray": 1, "rgb": 3, "cmyk": 4, "lab": 3}
 STRIP_PIXELS = 1 << 20
+MAX_METADATA_BYTES = 4 << 20
+"""Of one block of Exif or XMP. What lies beyond is passed over."""
 
 
 @dataclass
@@ -23,8 +25,6 @@ class Raster:
     samples: Samples
     space: Space | None = None
     """None is grey or RGB, by the number of channels."""
-    profile: bytes | None = None
-    """An ICC profile. None is sRGB."""
     span: tuple[float, float] | None = None
     """The values of no intensity and of full intensity. None leaves them to `depth`."""
     inverted: bool = False
@@ -32,9 +32,29 @@ class Raster:
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass
+class Metadata:
+    """What a file says beside its samples. The blocks are passed on unparsed."""
+
+    profile: bytes | None = None
+    """An ICC profile, which may stand for another description of the colours."""
+    warnings: list[str] = field(default_factory=list)
+    """What that profile gives up."""
+    names_colours: bool = False
+    """Whether the file names its colour space, so that no profile means sRGB whatever Exif says."""
+    frames: int = 1
+    """Of an animation. Pages and icon sizes do not count."""
+    exif: bytes | memoryview = b""
+    xmp: bytes | memoryview = b""
+    iptc: bytes = b""
+    copyright: str = ""
+    """From a field of the format's own. So is `author`."""
+    author: str = ""
+
+
 @dataclass(frozen=True)
-class Header:
-    """The stored size, known before any memory is taken for pixels."""
+class Opened:
+    """An image whose size is known, before any memory is taken for its pixels."""
 
     width: int
     height: int
@@ -43,6 +63,11 @@ class Header:
     decode: Callable[[], Raster]
     orientation: int = 1
     """As EXIF numbers them."""
+    metadata: Callable[[], Metadata] = Metadata
+
+
+Header = Opened
+"""Its released name."""
 
 
 def strips(height: int, width: int, pixels: int = STRIP_PIXELS) -> Iterator[slice]:

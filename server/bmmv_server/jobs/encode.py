@@ -46,7 +46,7 @@ def file_sha256(path: Path) -> str:
 
 
 def describe_file(product: tasks.Product, original_kept: bool, seconds: float) -> Encoded:
-    info = bmmv.info(product.data)
+    info, details = bmmv.info(product.data), product.details
     return Encoded(
         bytes=len(product.data),
         sha256=sha256(product.data),
@@ -61,6 +61,12 @@ def describe_file(product: tasks.Product, original_kept: bool, seconds: float) -
         original_kept=original_kept,
         seconds=round(seconds, 4),
         prefix_crc32=prefix_checksums(product.data, [stage.finished for stage in info.stages]),
+        version=info.version,
+        colour_space=info.colour_space,
+        original_format=details.format if details else None,
+        frames=details.frames if details else 1,
+        copyright=details.copyright if details else "",
+        author=details.author if details else "",
     )
 
 

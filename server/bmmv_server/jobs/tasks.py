@@ -7,10 +7,10 @@ from typing import BinaryIO, NamedTuple
 
 import bmmv
 from bmmv import methods
-from bmmv.encoder import encode_pixels
+from bmmv.encoder import encode_image
 from bmmv.methods.interface import Shape
 from bmmv.options import EncodeOptions
-from bmmv.reading import probe, read_image
+from bmmv.reading import Details, probe
 
 _HEADER_BYTES = 256
 
@@ -18,6 +18,8 @@ _HEADER_BYTES = 256
 class Product(NamedTuple):
     data: bytes
     warnings: list[str]
+    details: Details | None = None
+    """Of the original, unless that is the stored file itself."""
 
 
 def warm_up() -> None:
@@ -42,8 +44,8 @@ def encode(
         bmmv.decode(data, max_pixels=max_pixels)
         return Product(data, [])
     with _opened(path) as file:
-        picture = read_image(file, max_pixels, encoder=encoder)
-    return Product(encode_pixels(picture.pixels, options, encoder=encoder), list(picture.warnings))
+        data, picture = encode_image(file, options, max_pixels=max_pixels, encoder=encoder)
+    return Product(data, list(picture.warnings), picture.details)
 
 
 @contextmanager

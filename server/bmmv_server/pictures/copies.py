@@ -24,6 +24,7 @@ class LocalCopies:
     def __init__(self, blobs: Blobs, disk: DiskCache | None = None) -> None:
         self._blobs = blobs
         self._disk = disk or DiskCache.off()
+        self.are_remote = not isinstance(blobs, FolderBlobs)
         self._lock = threading.Lock()
         self._checked: LRUCache[Hashable, int] = LRUCache(_CHECKED_FILES)
         self._fetching: WeakValueDictionary[Ref, threading.Semaphore] = WeakValueDictionary()

@@ -35,11 +35,12 @@ class Ready:
             encoded.channels,
             encoded,
             upload.bytes if encoded.original_kept and not limited else None,
-            **{
-                name: getattr(encoded, name)
-                for name in Facts._field_defaults
-                if hasattr(encoded, name)
-            },
+            encoded.original_format,
+            encoded.frames,
+            encoded.colour_space,
+            encoded.copyright,
+            encoded.author,
+            copies.are_remote,
         )
 
     def stored(self, length: int) -> AbstractContextManager[Path]:

@@ -3,7 +3,9 @@
 import numpy as np
 from PIL import Image, ImageFilter
 
+from bmmv import gamut
 from bmmv.methods.interface import Pixels
+from bmmv.options import SRGB
 from bmmv_server.previews.formats import FORMATS
 from bmmv_server.previews.recipe import Colour, Recipe
 
@@ -26,14 +28,22 @@ def finished(pixels: Pixels, recipe: Recipe) -> Pixels:
     if (turn := _TURNS[recipe.turns % 4]) is not None:
         picture = picture.transpose(turn)
     picture = _toned(_filtered(picture, recipe), recipe.tone)
-    picture = _over(picture, recipe.background)
+    picture = _over(picture, recipe.background and _in_space(recipe.background, recipe))
     if recipe.canvas:
-        picture = _padded(picture, *recipe.canvas)
+        width, height, colour = recipe.canvas
+        picture = _padded(picture, width, height, _in_space(colour, recipe))
     return np.atleast_3d(np.asarray(_over(picture, _WHITE if opaque else None)))
 
 
 def as_image(pixels: Pixels) -> Image.Image:
     return Image.fromarray(pixels[:, :, 0] if pixels.shape[2] == 1 else pixels)
+
+
+def _in_space(colour: Colour, recipe: Recipe) -> Colour:
+    """An address gives its colours in sRGB, as CSS does."""
+    pixel = gamut.convert(np.array([[colour]], np.uint8), SRGB, recipe.colour_space)
+    red, green, blue, alpha = pixel[0, 0].tolist()
+    return red, green, blue, alpha
 
 
 def _filtered(picture: Image.Image, recipe: Recipe) -> Image.Image:

@@ -43,7 +43,8 @@ class Layers:
             data = file.read(stored_length(self._recipe, self._facts))
         # The image was within the limit when it came in, and stays readable if that is lowered.
         limit = self._facts.width * self._facts.height
-        return bmmv.decode(data, size_name(reduction), self._area, max_pixels=limit)
+        size, space = size_name(reduction), self._recipe.colour_space
+        return bmmv.decode(data, size, self._area, max_pixels=limit, colour_space=space)
 
 
 def _with_margin(recipe: Recipe, facts: Facts) -> Region:

@@ -52,7 +52,7 @@ def can_animate(facts: Facts) -> bool:
     """Whether the original has frames to draw, and is within the limits."""
     return (
         facts.original_bytes is not None
-        and (facts.original_format or "").lower() in ("gif", "webp")
+        and facts.original_format in ("gif", "webp")
         and 1 < facts.frames <= MAX_FRAMES
         and facts.frames * facts.width * facts.height <= MAX_ANIMATION_PIXELS
     )

@@ -103,4 +103,4 @@ def _headroom(recipe: Recipe) -> float:
 
 
 def _is_jpeg(facts: Facts) -> bool:
-    return (facts.original_format or "").lower() == "jpeg"
+    return facts.original_format == "jpeg"

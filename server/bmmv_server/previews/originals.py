@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
+from bmmv import gamut
 from bmmv.methods.interface import Pixels
-from bmmv.reading import read_image
+from bmmv.reading import metadata_of, read_image
 from bmmv.reading.formats.jpeg import MAX_SCANS
 from bmmv.reading.rendering import render
 from bmmv.reading.sources import open_source
@@ -26,27 +27,30 @@ _MISSING_SAMPLE = 128
 class Original:
     def __init__(self, path: Path, recipe: Recipe, facts: Facts) -> None:
         self._path, self._facts, self._colour_space = path, facts, recipe.colour_space
-        self._format, self._header = open_source(path)
-        self._drafts: dict[int, Raster | None] = {}
+        self._format, self._opened = open_source(path)
+        self._drafts: dict[int, Pixels | None] = {}
 
     def scaled(self, region: Region, width: int, height: int, reduction: int) -> Pixels:
         """A JPEG is scaled before it is turned upright and its colours are converted."""
-        shortest = min(self._header.width, self._header.height)
+        shortest = min(self._opened.width, self._opened.height)
         reduction = min(reduction, MAX_JPEG_REDUCTION, shortest.bit_length() - 1)
         if reduction not in self._drafts:
             self._drafts[reduction] = self._draft(reduction) if self._format == "JPEG" else None
         if (draft := self._drafts[reduction]) is None:
             return scaled_crop(self._whole, region, width, height)
-        orientation = self._header.orientation
+        orientation = self._opened.orientation
         size = (height, width) if orientation >= 5 else (width, height)
-        samples = scaled_crop(draft.samples, self._as_stored(region), *size, reduction)
-        return render(Raster(samples, profile=draft.profile), orientation)[0]
+        samples = scaled_crop(draft, self._as_stored(region), *size, reduction)
+        profile, wanted = metadata_of(self._opened).profile, self._colour_space
+        pixels, colour_space, _ = render(Raster(samples), orientation, profile, wanted)
+        return gamut.convert(pixels, colour_space, wanted)
 
     @cached_property
     def _whole(self) -> Pixels:
-        return read_image(self._path, self._facts.width * self._facts.height).pixels
+        limit = self._facts.width * self._facts.height
+        return read_image(self._path, limit, colour_space=self._colour_space).pixels
 
-    def _draft(self, reduction: int) -> Raster | None:
+    def _draft(self, reduction: int) -> Pixels | None:
         """None for an unusual or doubtful file, which the full reader shows or refuses."""
         data = self._path.read_bytes()
         try:
@@ -59,18 +63,16 @@ class Original:
             samples = np.atleast_3d(np.asarray(image))
         except (OSError, SyntaxError, ValueError):
             return None
-        if np.all(samples[-1, -1] == _MISSING_SAMPLE):
-            return None
-        return Raster(samples, profile=image.info.get("icc_profile"))
+        return None if np.all(samples[-1, -1] == _MISSING_SAMPLE) else samples
 
     def _as_stored(self, region: Region) -> Region:
-        (x, y, width, height), orientation = region, self._header.orientation
+        (x, y, width, height), orientation = region, self._opened.orientation
         if orientation >= 5:
             x, y, width, height = y, x, height, width
         if orientation in (3, 4, 6, 7):
-            y = self._header.height - y - height
+            y = self._opened.height - y - height
         if orientation in (2, 3, 7, 8):
-            x = self._header.width - x - width
+            x = self._opened.width - x - width
         return Region(x, y, width, height)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image, ImageFile, PngImagePlugin
 
 import bmmv
+from bmmv import gamut
 from bmmv.encoder import encode_pixels
 from bmmv.methods.interface import Pixels
 from bmmv.options import SRGB, EncodeOptions
@@ -50,7 +51,7 @@ def rendition(pixels: Pixels, writing: Writing, max_bytes: int | None = None) ->
         options = EncodeOptions(lossless=True)
     else:
         options = EncodeOptions(writing.quality, max_bytes)
-    data = encode_pixels(pixels, options, threads=1)
+    data = encode_pixels(pixels, options, threads=1, colour_space=writing.colour_space)
     return bmmv.cut(data, max_bytes=max_bytes) if max_bytes and len(data) > max_bytes else data
 
 
@@ -62,6 +63,8 @@ def saved(
     options = _OPTIONS[format_name](first.width * first.height * len(frames), writing)
     metadata = {"exif": writing.notices.exif(), "xmp": writing.notices.xmp()}
     options |= {name: block for name, block in metadata.items() if block}
+    if writing.colour_space != SRGB:
+        options["icc_profile"] = gamut.display_p3_profile()
     first.save(file, format_name, append_images=frames[1:], **options, **more)
     return file.getvalue()
 

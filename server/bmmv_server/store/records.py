@@ -116,6 +116,13 @@ class Encoded(BaseModel, frozen=True):
     seconds: float
     prefix_crc32: dict[int, int] = {}
     """By the prefix's length. See `checksums`."""
+    version: int = 1
+    colour_space: str = "srgb"
+    original_format: str | None = None
+    """None in a record of encoder 1, which also has no frames, copyright or author."""
+    frames: int = 1
+    copyright: str = ""
+    author: str = ""
 
 
 class Failure(BaseModel, frozen=True):

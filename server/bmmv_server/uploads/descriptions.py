@@ -34,6 +34,8 @@ class Description(BaseModel):
         default=None, description="1 grey, 2 with alpha, 3 RGB, 4 with alpha."
     )
     lossless: bool | None = None
+    version: int | None = Field(default=None, description="Of the .bmmv file's format.")
+    colour_space: str | None = Field(default=None, description="srgb or display-p3.")
     stages: list[Stage] = []
     warnings: list[str] = Field(default=[], description="What the encode gave up, such as frames.")
     error: str | None = Field(default=None, description="Why the image failed.")

@@ -5,13 +5,13 @@ from importlib import import_module
 
 from bmmv.errors import UnsupportedError
 from bmmv.reading.faults import library_faults
-from bmmv.reading.stored import Header
+from bmmv.reading.stored import Opened
 
-READABLE = "JPEG, PNG, WebP, AVIF, HEIC, GIF, TIFF, BMP, ICO, PNM, JPEG 2000 and bmmv"
+READABLE = "JPEG, PNG, WebP, AVIF, HEIC, JPEG XL, GIF, TIFF, BMP, ICO, PNM, JPEG 2000 and bmmv"
 CAMERA_RAW = "a camera raw file"
 SUFFIXES = {
     *(".bmmv", ".jpg", ".jpeg", ".jpe", ".jfif", ".mpo", ".png", ".apng", ".webp", ".avif"),
-    *(".heic", ".heif", ".hif", ".gif", ".tif", ".tiff", ".bmp", ".ico"),
+    *(".heic", ".heif", ".hif", ".jxl", ".gif", ".tif", ".tiff", ".bmp", ".ico"),
     *(".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".pfm", ".jp2", ".j2k", ".j2c", ".jpf", ".jpx"),
 }
 """What these formats are usually called, for finding images in a folder."""
@@ -24,6 +24,7 @@ _FORMATS = {
     "WebP": ("webp", rb"RIFF....WEBP"),
     "AVIF": ("avif", rb"....ftyp(avi[fs]|(mif1|msf1|miaf)....(....){0,8}?avi[fs])"),
     "HEIC": ("heic", rb"....ftyp(he[iv][cxms]|mif1|msf1)"),
+    "JPEG XL": ("jpegxl", rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n"),
     "GIF": ("gif", rb"GIF8[79]a"),
     "TIFF": ("tiff", rb"(II[*+]\0|MM\0[*+])(?!....CR\x02)"),
     "BMP": ("bmp", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0"),
@@ -39,7 +40,8 @@ _OTHERS = (
     ("an SVG drawing", _MARKUP + rb"<(!doctype\s+)?svg"),
     ("an HTML page", _MARKUP + rb"<(!doctype\s+html|html|head|body|title|script|meta|h1|div)"),
     (CAMERA_RAW, rb"II\*\0....CR|IIR[OS]|MMOR|IIU\0|FUJIFILM|FOVb|\0MRM|....ftypcrx |II.{4}HEAP"),
-    ("a JPEG XL image", rb"\xff\x0a|\0\0\0\x0cJXL "),
+    ("a JPEG XR image", rb"II\xbc"),
+    ("an OpenEXR or Radiance image", rb"v/1\x01|#\?(RADIANCE|RGBE)"),
     ("a Photoshop document", rb"8BPS"),
     ("a video", rb"....(ftyp|moov)|\x1a\x45\xdf\xa3|RIFF....AVI "),
     ("a ZIP archive or an office document", rb"PK\x03\x04"),
@@ -54,7 +56,12 @@ def format_of(start: bytes) -> str | None:
     return next(names, None)
 
 
-def open_file(data: memoryview) -> tuple[str, Header]:
+def short_name(name: str) -> str:
+    """As an address or a suffix would spell the format."""
+    return {"JPEG XL": "jxl", "JPEG 2000": "jp2"}.get(name, name.lower())
+
+
+def open_file(data: memoryview) -> tuple[str, Opened]:
     """The name of the format, and the header."""
     if not data:
         raise UnsupportedError("the file is empty, not an image")

@@ -2,16 +2,17 @@
 
 import io
 import struct
+from dataclasses import replace
 
 from PIL.AvifImagePlugin import AvifImageFile
 
 from bmmv.reading import pillow_images
 from bmmv.reading.formats import heif
 from bmmv.reading.orientation import from_exif
-from bmmv.reading.stored import Header, Raster, depth_lost, frames_lost
+from bmmv.reading.stored import Metadata, Opened, Raster, depth_lost, frames_lost
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
     image = AvifImageFile(io.BytesIO(heif.without_metadata(data)))
     channels = pillow_images.channels(image)
     properties = {box.kind: box.body for box in heif.primary_properties(data)}
@@ -20,13 +21,18 @@ def read_header(data: memoryview) -> Header:
     def decode() -> Raster:
         raster = pillow_images.to_raster(image)
         raster.samples = raster.samples[top : top + height, left : left + width]
-        heif.describe(raster, data, grey=channels < 3)
+        raster.warnings += heif.gain_map_lost(data)
         raster.warnings += depth_lost(max(properties.get(b"pixi", b"")[5:], default=8))
         raster.warnings += frames_lost(image.n_frames)
         return raster
 
+    def metadata() -> Metadata:
+        found = heif.metadata(data, image.info.get("icc_profile"), grey=channels < 3)
+        return replace(found, frames=image.n_frames)
+
     # Pillow reports the container's turn and mirror as EXIF.
-    return Header(width, height, channels, decode, from_exif(image.info.get("exif", b"")))
+    turn = from_exif(image.info.get("exif", b""))
+    return Opened(width, height, channels, decode, turn, metadata)
 
 
 def _aperture(clap: memoryview | None, width: int, height: int) -> tuple[int, int, int, int]:

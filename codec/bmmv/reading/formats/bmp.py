@@ -5,40 +5,42 @@ import struct
 import numpy as np
 from PIL.BmpImagePlugin import BmpImageFile
 
-from bmmv.errors import UnsupportedError
 from bmmv.reading.buffers import as_file
-from bmmv.reading.faults import cut_short
+from bmmv.reading.faults import cut_short, unsupported
 from bmmv.reading.pillow_images import to_raster
-from bmmv.reading.stored import Header, Raster, depth_lost, strips
+from bmmv.reading.stored import Metadata, Opened, Raster, depth_lost, strips
 
 _INFO = 14
 _PLAIN, _RLE8, _RLE4, _FIELDS, _ALPHA_FIELDS = 0, 1, 2, 3, 6
 _PLAIN_MASKS = {16: (0x7C00, 0x3E0, 0x1F), 32: (0xFF0000, 0xFF00, 0xFF)}
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
     (info_bytes,) = struct.unpack_from("<I", data, _INFO)
     if info_bytes == 12:
         width, rows, bits, compression = *struct.unpack_from("<HH2xH", data, _INFO + 4), _PLAIN
     else:
         width, rows, bits, compression = struct.unpack_from("<ii2xHI", data, _INFO + 4)
     if info_bytes == 16 or compression not in (_PLAIN, _RLE8, _RLE4, _FIELDS, _ALPHA_FIELDS):
-        raise UnsupportedError("a BMP file from OS/2 2, or around a JPEG or PNG, cannot be read")
+        raise unsupported("BMP", "the layout of OS/2 2, or an inner JPEG or PNG")
+    if bits in (2, 64):
+        raise unsupported("BMP", f"{bits} bits a pixel")
     masks = _masks(data, info_bytes, bits, compression)
 
     def decode() -> Raster:
         if masks:
-            raster = _unpack_fields(data, width, rows, bits, masks)
-        elif bits <= 8:
-            raster = _look_up_palette(data, _INFO + info_bytes)
-        else:
-            raster = to_raster(BmpImageFile(as_file(data)))
-        if info_bytes >= 124 and bytes(data[_INFO + 56 : _INFO + 60]) == b"DEBM":
-            start, length = struct.unpack_from("<II", data, _INFO + 112)
-            raster.profile = bytes(data[_INFO + start :][:length])
-        return raster
+            return _unpack_fields(data, width, rows, bits, masks)
+        if bits <= 8:
+            return _look_up_palette(data, _INFO + info_bytes)
+        return to_raster(BmpImageFile(as_file(data)))
 
-    return Header(width, abs(rows), len(masks) or 3, decode)
+    def metadata() -> Metadata:
+        if info_bytes < 124 or bytes(data[_INFO + 56 : _INFO + 60]) != b"DEBM":
+            return Metadata()
+        start, length = struct.unpack_from("<II", data, _INFO + 112)
+        return Metadata(bytes(data[_INFO + start :][:length]))
+
+    return Opened(width, abs(rows), len(masks) or 3, decode, metadata=metadata)
 
 
 def _masks(data: memoryview, info_bytes: int, bits: int, compression: int) -> tuple[int, ...]:

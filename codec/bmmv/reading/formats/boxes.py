@@ -1,4 +1,4 @@
-"""The boxes of which AVIF, HEIC and JPEG 2000 files are made."""
+"""The boxes of which AVIF, HEIC, JPEG XL and JPEG 2000 files are made."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -30,6 +30,11 @@ class Box(NamedTuple):
         """The first of a kind, or an empty box."""
         found = (box for box in self.children(skip) if box.kind == kind)
         return next(found, Box(kind, self.start, memoryview(b"")))
+
+
+def exif_of_box(body: bytes) -> bytes:
+    """The block follows a count of bytes to skip."""
+    return body[4 + int.from_bytes(body[:4]) :]
 
 
 def whole_file(data: memoryview) -> Box:

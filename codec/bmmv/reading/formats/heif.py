@@ -1,12 +1,16 @@
 """What AVIF and HEIC share: the container's description of its primary image."""
 
 import struct
+from collections.abc import Container, Iterator
+from itertools import islice
 
 from bmmv.reading import profiles
-from bmmv.reading.formats.boxes import Box, whole_file
-from bmmv.reading.stored import GAIN_MAP_LOST, Raster
+from bmmv.reading.formats.boxes import MAX_BOXES, Box, exif_of_box, whole_file
+from bmmv.reading.stored import GAIN_MAP_LOST, MAX_METADATA_BYTES, Metadata
 
 _VERSION_BYTES = 4
+_EXIF, _XMP = b"Exif", b"mime"
+_MAX_METADATA_ITEMS = 16
 
 
 def without_metadata(data: memoryview) -> bytes:
@@ -42,16 +46,74 @@ def primary_properties(data: memoryview) -> list[Box]:
     return []
 
 
-def describe(raster: Raster, data: memoryview, *, grey: bool) -> None:
-    """Add the colour space that code points give, where there is no ICC profile."""
+def metadata(data: memoryview, profile: bytes | None, *, grey: bool) -> Metadata:
+    """Code points give the colour space where there is no ICC profile."""
+    found = Metadata(profile or None, names_colours=True)
     for box in primary_properties(data):
-        if box.kind == b"colr" and bytes(box.body[:4]) == b"nclx" and not raster.profile:
+        if box.kind == b"colr" and bytes(box.body[:4]) == b"nclx" and not found.profile:
             primaries, transfer = struct.unpack_from(">HH", box.body, 4)
-            raster.profile, warnings = profiles.from_code_points(primaries, transfer, grey=grey)
-            raster.warnings += warnings
+            found.profile, found.warnings = profiles.from_code_points(
+                primaries, transfer, grey=grey
+            )
+    kinds = _item_kinds(data)
+    for item, body in _items(data, kinds):
+        if kinds[item] == _EXIF:
+            found.exif = found.exif or exif_of_box(body)
+        elif b"purl.org/dc/" in body:  # A gain map has XMP of its own, which names no author.
+            found.xmp = found.xmp or body
+    return found
+
+
+def gain_map_lost(data: memoryview) -> list[str]:
     meta = bytes(_meta(data).body)
-    if b"\0\0tmap" in meta or b"aux:hdrgainmap" in meta:
-        raster.warnings.append(GAIN_MAP_LOST)
+    return [GAIN_MAP_LOST] if b"\0\0tmap" in meta or b"aux:hdrgainmap" in meta else []
+
+
+def _item_kinds(data: memoryview) -> dict[int, bytes]:
+    """The items that hold Exif or XMP, by their numbers."""
+    listing = _meta(data).child(b"iinf", _VERSION_BYTES)
+    kinds = {}
+    for entry in listing.children(_VERSION_BYTES + (4 if any(listing.body[:1]) else 2)):
+        fields = _Fields(entry.body)
+        version = fields.number(_VERSION_BYTES) >> 24
+        item, _protection = fields.number(4 if version > 2 else 2), fields.number(2)
+        if (kind := fields.number(4).to_bytes(4)) in (_EXIF, _XMP):
+            kinds[item] = kind
+    return dict(islice(kinds.items(), _MAX_METADATA_ITEMS))
+
+
+def _items(data: memoryview, wanted: Container[int]) -> Iterator[tuple[int, bytes]]:
+    """The first extent of each: writers split pictures, but not metadata."""
+    meta = _meta(data)
+    fields = _Fields(meta.child(b"iloc", _VERSION_BYTES).body)
+    version = fields.number(_VERSION_BYTES) >> 24
+    offset_bytes, length_bytes = divmod(fields.number(1), 16)
+    base_bytes, index_bytes = divmod(fields.number(1), 16)
+    index_bytes *= version > 0
+    id_bytes = 4 if version > 1 else 2
+    for _ in range(min(fields.number(id_bytes), MAX_BOXES)):
+        item = fields.number(id_bytes)
+        inside_meta = version > 0 and fields.number(2) & 15 == 1
+        _reference, base, extents = (fields.number(count) for count in (2, base_bytes, 2))
+        first = _Fields(fields.take(extents * (index_bytes + offset_bytes + length_bytes)))
+        if item in wanted:
+            _, offset, length = map(first.number, (index_bytes, offset_bytes, length_bytes))
+            holder = meta.child(b"idat", _VERSION_BYTES).body if inside_meta else data
+            yield item, bytes(holder[base + offset :][: min(length, MAX_METADATA_BYTES)])
+
+
+class _Fields:
+    """Reads on from the start of a box. Past its end, every number is zero."""
+
+    def __init__(self, body: memoryview) -> None:
+        self._rest = body
+
+    def take(self, count: int) -> memoryview:
+        taken, self._rest = self._rest[:count], self._rest[count:]
+        return taken
+
+    def number(self, count: int) -> int:
+        return int.from_bytes(self.take(count))
 
 
 def _meta(data: memoryview) -> Box:

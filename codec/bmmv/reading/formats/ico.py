@@ -8,10 +8,10 @@ from PIL.IcoImagePlugin import IcoFile
 from bmmv.reading.buffers import as_file
 from bmmv.reading.formats import png
 from bmmv.reading.pillow_images import to_raster
-from bmmv.reading.stored import Header, Raster
+from bmmv.reading.stored import Opened, Raster
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
     icon = IcoFile(as_file(data))
     best = max(icon.entry, key=lambda entry: (entry.square, entry.color_depth))
     index, picture = icon.entry.index(best), data[best.offset :]
@@ -31,7 +31,7 @@ def read_header(data: memoryview) -> Header:
     else:
         layout = "<4xHH2xH" if picture[0] == 12 else "<4xII2xH"
         width, height_with_mask, bits = struct.unpack_from(layout, picture)
-        header = Header(width, height_with_mask // 2, 4, decode_bitmap)
+        header = Opened(width, height_with_mask // 2, 4, decode_bitmap)
 
     def decode() -> Raster:
         raster = header.decode()

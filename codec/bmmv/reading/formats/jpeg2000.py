@@ -5,21 +5,22 @@ import struct
 import imagecodecs
 from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 
-from bmmv.errors import LimitError, UnsupportedError
+from bmmv.errors import LimitError
 from bmmv.reading.buffers import as_file
-from bmmv.reading.faults import cut_short
+from bmmv.reading.faults import cut_short, unsupported
 from bmmv.reading.formats.boxes import whole_file
 from bmmv.reading.pillow_images import to_raster
-from bmmv.reading.stored import Header, Raster, depth_lost
+from bmmv.reading.stored import Metadata, Opened, Raster, depth_lost
 
 # The decoder takes about ten kilobytes for each tile before it has read any.
 MAX_TILES = 16384
 
 _ENUMERATED = b"\1\0\0"
 _CMYK = _ENUMERATED + (12).to_bytes(4)
+_EXIF, _XMP = b"JpgTiffExif->JP2", bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
     bare = data[0] == 0xFF
     boxes = whole_file(data[:0] if bare else data)
     codestream = data if bare else boxes.child(b"jp2c").body
@@ -35,7 +36,7 @@ def read_header(data: memoryview) -> Header:
     profile = bytes(colours.body[3:]) if bytes(colours.body[:1]) in (b"\2", b"\3") else None
     cmyk = colours.body == _CMYK or (profile or b"")[16:20] == b"CMYK"
     if not 1 <= components - cmyk <= 4:
-        raise UnsupportedError(f"a JPEG 2000 image of {components} components cannot be shown")
+        raise unsupported("JPEG 2000", f"{components} components")
 
     def decode() -> Raster:
         if (right // tile_width) * (bottom // tile_height) > MAX_TILES:
@@ -53,7 +54,14 @@ def read_header(data: memoryview) -> Header:
             black = -(1 << (bits - 1)) if depth & 0x80 else 0
             span = black, black + (1 << bits) - 1
             raster = Raster(imagecodecs.jpeg2k_decode(picture), span=span)
-        raster.space, raster.profile = "cmyk" if cmyk else None, profile
+        raster.space = "cmyk" if cmyk else None
         return raster
 
-    return Header(right - left, bottom - top, components - cmyk, decode)
+    def metadata() -> Metadata:
+        labelled = (box.body for box in boxes.children() if box.kind == b"uuid")
+        blocks = {bytes(body[:16]): body[16:] for body in labelled}
+        return Metadata(
+            profile, names_colours=True, exif=blocks.get(_EXIF, b""), xmp=blocks.get(_XMP, b"")
+        )
+
+    return Opened(right - left, bottom - top, components - cmyk, decode, metadata=metadata)

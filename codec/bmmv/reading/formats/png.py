@@ -10,17 +10,28 @@ import imagecodecs
 
 from bmmv.errors import DamagedError, LimitError
 from bmmv.reading import profiles
-from bmmv.reading.faults import cut_short
+from bmmv.reading.credit import decoded
+from bmmv.reading.faults import cut_short, unsupported
 from bmmv.reading.orientation import from_exif
-from bmmv.reading.stored import PROFILE_IGNORED, Header, Raster, frames_lost
+from bmmv.reading.stored import (
+    MAX_METADATA_BYTES,
+    PROFILE_IGNORED,
+    Metadata,
+    Opened,
+    Raster,
+    frames_lost,
+)
 
 MAX_PROFILE_BYTES = 64 << 20
 MAX_CHUNKS = 1 << 20
+MAX_SIDE = 1_000_000
+"""libpng's own limit."""
 
 _SIGNATURE_BYTES = 8
 _CHANNELS = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}
 _NEEDED = (b"IHDR", b"PLTE", b"tRNS")
 _DESCRIBING = (b"acTL", b"cHRM", b"cICP", b"eXIf", b"gAMA", b"iCCP", b"sRGB")
+_XMP, _COPYRIGHT, _AUTHOR = b"XML:com.adobe.xmp", b"Copyright", b"Author"
 
 
 class Chunk(NamedTuple):
@@ -36,7 +47,9 @@ class Chunk(NamedTuple):
         return zlib.crc32(self.whole[4:-4]) == int.from_bytes(self.whole[-4:])
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
+    if bytes(data[12:16]) == b"CgBI":
+        raise unsupported("PNG", "the private variant of iOS apps")
     known: dict[bytes, Chunk] = {}
     for chunk in _chunks(data):
         if chunk.kind in _NEEDED or (chunk.kind in _DESCRIBING and chunk.is_sound):
@@ -46,20 +59,51 @@ def read_header(data: memoryview) -> Header:
     width, height, colour_type = struct.unpack_from(">IIxB", known[b"IHDR"].body)
     if colour_type not in _CHANNELS:
         raise DamagedError(f"the PNG file is damaged: there is no colour type {colour_type}")
+    if max(width, height) > MAX_SIDE:
+        raise LimitError(f"the PNG file is {width}×{height} pixels, past {MAX_SIDE} a side")
     channels = _CHANNELS[colour_type] + (colour_type < 4 and b"tRNS" in known)
     bodies = {kind: chunk.body for kind, chunk in known.items()}
+    exif, frames = bodies.get(b"eXIf", b""), int.from_bytes(bodies.get(b"acTL", b"")[:4])
 
     def decode() -> Raster:
         # The decoder gets the picture alone, so that no metadata can make it refuse.
         needed = [known[kind].whole for kind in _NEEDED if kind in known]
         end = _chunk(b"IEND", b"")
         picture = b"".join([data[:_SIGNATURE_BYTES], *needed, *_first_frame(data, bodies), end])
-        raster = Raster(imagecodecs.png_decode(picture))
-        raster.profile, raster.warnings = _describe_colours(bodies, grey=channels < 3)
-        raster.warnings += frames_lost(int.from_bytes(bodies.get(b"acTL", b"")[:4]))
-        return raster
+        return Raster(imagecodecs.png_decode(picture), warnings=frames_lost(frames))
 
-    return Header(width, height, channels, decode, from_exif(bodies.get(b"eXIf", b"")))
+    def metadata() -> Metadata:
+        texts = _texts(data)
+        return Metadata(
+            *_describe_colours(bodies, grey=channels < 3),
+            names_colours=not bodies.keys().isdisjoint((b"cICP", b"sRGB", b"gAMA")),
+            frames=frames,
+            exif=exif,
+            xmp=texts.get(_XMP, "").encode(),
+            copyright=texts.get(_COPYRIGHT, ""),
+            author=texts.get(_AUTHOR, ""),
+        )
+
+    return Opened(width, height, channels, decode, from_exif(exif), metadata)
+
+
+def _texts(data: memoryview) -> dict[bytes, str]:
+    """The first text under each keyword that matters. Damaged ones are passed over."""
+    chunks: dict[bytes, Chunk] = {}
+    for chunk in _chunks(data):
+        if chunk.kind in (b"tEXt", b"zTXt", b"iTXt"):
+            chunks.setdefault(bytes(chunk.body[:80]).partition(b"\0")[0], chunk)
+    texts = {}
+    for keyword in chunks.keys() & {_XMP, _COPYRIGHT, _AUTHOR}:
+        kind, text = chunks[keyword].kind, bytes(chunks[keyword].body[len(keyword) + 1 :])
+        packed = kind == b"zTXt" or (kind == b"iTXt" and text[:1] == b"\1")
+        if kind != b"tEXt":
+            # Before the text stand flags, and in iTXt a language and a translated keyword.
+            text = text[1:] if kind == b"zTXt" else text[2:].split(b"\0", 2)[-1]
+        with suppress(zlib.error):
+            text = zlib.decompressobj().decompress(text, MAX_METADATA_BYTES) if packed else text
+            texts[keyword] = decoded(text[:MAX_METADATA_BYTES])
+    return texts
 
 
 def _chunks(data: memoryview) -> Iterator[Chunk]:

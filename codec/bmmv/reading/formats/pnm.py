@@ -8,15 +8,15 @@ import re
 import numpy as np
 
 from bmmv.errors import DamagedError
-from bmmv.reading.faults import cut_short
-from bmmv.reading.stored import Header, Raster, Samples
+from bmmv.reading.faults import cut_short, unsupported
+from bmmv.reading.stored import Opened, Raster, Samples
 
 _MAX_HEADER_BYTES = 1 << 16
 _FIELD = rb"(?:\s|#[^\r\n]*+)++([-+.\deE]{1,24})"
 _BOTTOM_ROW_FIRST = 4
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
     kind = chr(data[1])
     width, height, channels, most, start = _parse(kind, bytes(data[:_MAX_HEADER_BYTES]))
     body, shape = data[start:], (height, width, channels)
@@ -36,7 +36,7 @@ def read_header(data: memoryview) -> Header:
             raster.warnings.append("only the first of several images is kept")
         return raster
 
-    return Header(width, height, channels, decode, _BOTTOM_ROW_FIRST if kind in "fF" else 1)
+    return Opened(width, height, channels, decode, _BOTTOM_ROW_FIRST if kind in "fF" else 1)
 
 
 def _parse(kind: str, head: bytes) -> tuple[int, int, int, float, int]:
@@ -55,7 +55,9 @@ def _parse(kind: str, head: bytes) -> tuple[int, int, int, float, int]:
         channels, start = 3 if kind in "36F" else 1, found.end()
         # A header written as text on Windows ends in two bytes, like its other lines.
         start += head[2:4] == head[start - 1 : start + 1] == b"\r\n"
-    if not 1 <= int(channels) <= 4 or not (kind in "fF" or 1 <= int(most) <= 65535):
+    if int(channels) > 4:
+        raise unsupported("PNM", "more than four channels")
+    if not int(channels) or not (kind in "fF" or 1 <= int(most) <= 65535):
         raise DamagedError("the PNM file is damaged: its depth or largest value is out of range")
     return int(width), int(height), int(channels), float(most), start
 

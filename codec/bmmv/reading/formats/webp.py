@@ -8,13 +8,13 @@ import imagecodecs
 from bmmv.errors import DamagedError
 from bmmv.reading.faults import cut_short
 from bmmv.reading.orientation import from_exif
-from bmmv.reading.stored import Header, Raster, frames_lost
+from bmmv.reading.stored import Metadata, Opened, Raster, frames_lost
 
 MAX_CHUNKS = 1 << 16
 _PICTURE_CHUNKS = (b"VP8 ", b"VP8L", b"ALPH", b"ANMF")
 
 
-def read_header(data: memoryview) -> Header:
+def read_header(data: memoryview) -> Opened:
     chunks = list(islice(_chunks(data), MAX_CHUNKS))
     bodies = dict(reversed(chunks))
     if not any(kind in bodies for kind in _PICTURE_CHUNKS):
@@ -24,6 +24,7 @@ def read_header(data: memoryview) -> Header:
     if any(size != (width, height) for size in stills):
         raise DamagedError("the WebP file is damaged: its picture is not the size of its canvas")
     frames = [body for kind, body in chunks if kind == b"ANMF"]
+    exif = bodies.get(b"EXIF", b"")
     if frames:
         # Whatever the first frame leaves uncovered is transparent.
         has_alpha |= (_number(frames[0][6:9]) + 1, _number(frames[0][9:12]) + 1) != (width, height)
@@ -33,10 +34,13 @@ def read_header(data: memoryview) -> Header:
         kept = [each for each in chunks if each[0] in (b"VP8X", b"ANIM", *_PICTURE_CHUNKS)]
         picture = _chunk(b"RIFF", b"WEBP" + b"".join(_chunk(*each) for each in kept))
         samples = imagecodecs.webp_decode(picture, index=0, hasalpha=has_alpha)
-        profile = bytes(bodies.get(b"ICCP", b"")) or None
-        return Raster(samples, profile=profile, warnings=frames_lost(len(frames)))
+        return Raster(samples, warnings=frames_lost(len(frames)))
 
-    return Header(width, height, 3 + has_alpha, decode, from_exif(bodies.get(b"EXIF", b"")))
+    def metadata() -> Metadata:
+        profile = bytes(bodies.get(b"ICCP", b"")) or None
+        return Metadata(profile, frames=len(frames), exif=exif, xmp=bodies.get(b"XMP ", b""))
+
+    return Opened(width, height, 3 + has_alpha, decode, from_exif(exif), metadata)
 
 
 def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
