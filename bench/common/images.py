@@ -1,11 +1,13 @@
 """The pictures in a folder."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+PARTS = ("all", "training", "reporting")
 _SUFFIXES = {".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp", ".ppm", ".pgm"}
 
 
@@ -21,3 +23,9 @@ def load(path: Path) -> NDArray[np.uint8]:
     """RGB samples as stored, with no colour profile applied, as codec comparisons take them."""
     with Image.open(path) as image:
         return np.asarray(image.convert("RGB"))
+
+
+def part_of(paths: Sequence[Path], part: str) -> list[Path]:
+    """Every third image is for reporting, and the others for training, so that none is both."""
+    wanted = {"all": (0, 1, 2), "training": (0, 1), "reporting": (2,)}[part]
+    return [path for index, path in enumerate(paths) if index % 3 in wanted]

@@ -8,7 +8,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from bench.common.cache import cache_folder
-from bench.common.images import image_paths
+from bench.common.images import PARTS, image_paths, part_of
 from bench.quality import crops, drops, equal, lossless, previews, rates, roi, spread
 from bench.quality.rivals import RIVALS
 from bench.quality.run import Run
@@ -45,6 +45,7 @@ def main(arguments: list[str]) -> None:
     add("--modes", nargs="+", choices=MODES, default=["equal"], metavar="MODE", help="see below")
     add("--rates", nargs="+", type=rate, default=[0.125, 0.25, 0.5, 1, 2], help="bits per pixel")
     add("--peers", nargs="*", choices=RIVALS, default=list(RIVALS), help="all by default")
+    add("--part", choices=PARTS, default="all", help="reporting is every third image")
     add("--only", nargs="+", metavar="NAME", help="these images, by name without the suffix")
     add("--crop", type=parse_region, metavar="X,Y,W,H", help="for crops; the busiest by default")
     add("--out", type=Path, default=Path("build/quality"), help="the folder for plots and sheets")
@@ -52,7 +53,7 @@ def main(arguments: list[str]) -> None:
     add("--jobs", type=int, default=os.cpu_count() or 1, help="images measured at a time")
     asked = parser.parse_args(arguments)
 
-    paths = image_paths(asked.folder)
+    paths = part_of(image_paths(asked.folder), asked.part)
     if asked.only:
         if missing := set(asked.only) - {path.stem for path in paths}:
             parser.error(f"{asked.folder} has no image named {', '.join(sorted(missing))}")
