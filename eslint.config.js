@@ -2,7 +2,8 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["**/.*/", "build/", "dist/", "server/"] },
+  { ignores: ["**/.*/", "build/", "dist/", "server/", "static/bmmv-img.js"] },
+  { files: ["tools/**"], languageOptions: { globals: globals.node } },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },

@@ -91,6 +91,7 @@ def build_native(name: str, target: Target, folder: Path) -> Path:
 
 def build_browser(folder: Path) -> Path:
     sources = [path for path in sorted(CORE.glob("*.c")) if path.name not in ENCODER_ONLY]
+    sources += sorted((CORE / "browser").glob("*.c"))
     flags = ["-Os", "-flto", "-msimd128", "-mbulk-memory", "-mnontrapping-fptoint", "-nostdlib"]
     link = ["-Wl,--no-entry", "-Wl,-z,stack-size=65536"]
     return compile_c("wasm32-freestanding", flags + link, sources, folder / "bmmv.wasm")

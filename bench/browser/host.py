@@ -12,16 +12,13 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Self
 
-from bmmv_server.web.scripts import without_comments
-
 STATIC = Path(__file__).resolve().parents[2] / "static"
 SCRIPT = '<script type="module" src="/static/bmmv-img.js"></script>'
 
 
 def as_sent(file: Path) -> bytes:
     """A file of the viewer, as the bmmv server sends it."""
-    content = file.read_bytes()
-    return gzip.compress(without_comments(content) if file.suffix == ".js" else content)
+    return gzip.compress(file.read_bytes())
 
 
 @dataclass

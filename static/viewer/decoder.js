@@ -1,8 +1,13 @@
-/** @import { Fault, Job, Rect, Reply } from "./types.js" */
+/** @import { Extent, Fault, Job, Rect, Reply } from "./types.js" */
+import { WORKER_TEXT, decoderAddress, workerFromFile } from "./files.js";
 
 const MAX_WORKERS = Math.min(4, navigator.hardwareConcurrency || 2);
 // WebAssembly memory never shrinks, so an idle worker is ended to give it back.
 const IDLE_MS = 10_000;
+// In a file's header. See docs/format.md.
+const VERSION_AT = 4;
+const FEATURES_AT = 6;
+const SHARP_LAYER = 2;
 
 /** The browser cannot draw this file, though the server may. */
 export class Unsupported extends Error {}
@@ -11,31 +16,38 @@ export class Unsupported extends Error {}
 export const errorOf = ({ message, unsupported }) =>
   new (unsupported ? Unsupported : Error)(message);
 
-/** @param {string} name */
-async function fetchFile(name) {
-  const response = await fetch(new URL(name, import.meta.url));
+/**
+ * Once for all workers, and not by streaming, which needs the right content type.
+ * @param {boolean} sharp
+ */
+async function compile(sharp) {
+  const response = await fetch(decoderAddress(sharp));
   if (!response.ok) throw new Error(`${response.url} answered ${response.status}`);
-  return response;
+  return WebAssembly.compile(await response.arrayBuffer());
 }
 
-// Compiled once for all workers, and not by streaming, which needs the right content type.
-const compile = async () =>
-  WebAssembly.compile(await (await fetchFile("../bmmv.wasm")).arrayBuffer());
-
-// A worker cannot start from another origin's address.
-async function workerAddress() {
-  const url = new URL("worker.js", import.meta.url);
-  if (url.origin === self.origin) return url;
-  return URL.createObjectURL(await (await fetchFile(url.href)).blob());
-}
-
-/** @type {Promise<WebAssembly.Module> | undefined} */
-let compiled;
-/** @type {Promise<URL | string> | undefined} */
-let address;
+/** @type {Promise<WebAssembly.Module>[]} The decoder for photos, and the one for sharp layers. */
+let modules = [];
 /** @type {Set<Lane>} */
 const lanes = new Set();
 let lastId = 0;
+
+/** @param {boolean} sharp */
+const moduleFor = (sharp) => (modules[+sharp] ??= compile(sharp));
+
+/**
+ * @param {() => Worker} create
+ * @returns {Promise<Worker>}
+ */
+const started = (create) =>
+  new Promise((resolve, reject) => {
+    const worker = create();
+    worker.onmessage = () => resolve(worker);
+    worker.onerror = () => reject("its worker did not start");
+  });
+
+const workerFromText = () =>
+  new Worker(URL.createObjectURL(new Blob([WORKER_TEXT], { type: "text/javascript" })));
 
 /** One worker, and the replies that it owes. */
 class Lane {
@@ -43,43 +55,31 @@ class Lane {
   timer = 0;
   /** @type {((reply: Reply) => void)[]} */
   #owed = [];
-  /** @type {Reply | undefined} */
-  #broken;
-  /** @type {Worker | undefined} */
-  #worker;
-  #ready = Promise.all([(compiled ??= compile()), this.#start()])
-    .then(([module]) => this.#worker?.postMessage(module))
-    .catch((error) => this.#break(error));
-
-  async #start() {
-    this.#worker = new Worker(await (address ??= workerAddress()));
-    this.#worker.onmessage = ({ data }) => this.#owed.shift()?.(data);
-    this.#worker.onerror = () => this.#break("its worker did not start");
-  }
-
-  /** @param {unknown} cause */
-  #break(cause) {
-    const message = `WebAssembly is unavailable: ${cause}`;
-    this.#broken = { fault: { message, unsupported: true } };
-    for (const resolve of this.#owed.splice(0)) resolve(this.#broken);
-  }
+  // A content security policy may allow the page's own files, but no blob.
+  #worker = (WORKER_TEXT ? started(workerFromText) : Promise.reject()).catch(() =>
+    started(workerFromFile),
+  );
 
   /**
    * @param {Job} job
    * @returns {Promise<Reply>}
    */
   async ask(job) {
-    await this.#ready;
-    if (this.#broken) return this.#broken;
-    this.#worker?.postMessage(job, job.bytes ? [job.bytes.buffer] : []);
-    return new Promise((resolve) => this.#owed.push(resolve));
+    try {
+      const [worker, module] = await Promise.all([this.#worker, moduleFor(job.sharp)]);
+      worker.onmessage = ({ data }) => this.#owed.shift()?.(data);
+      worker.postMessage({ ...job, module });
+      return new Promise((resolve) => this.#owed.push(resolve));
+    } catch (cause) {
+      return { fault: { message: `WebAssembly is unavailable: ${cause}`, unsupported: true } };
+    }
   }
 
-  end() {
+  async end() {
     lanes.delete(this);
-    // The fault may have been the network's.
-    if (this.#broken) compiled = address = undefined;
-    this.#worker?.terminate();
+    // A fault may have been the network's, and the browser's cache has what was not at fault.
+    if (!lanes.size) modules = [];
+    (await this.#worker.catch(() => {}))?.terminate();
   }
 }
 
@@ -87,6 +87,9 @@ class Lane {
 export class Decoder {
   #id = ++lastId;
   #lane;
+  #sharp = false;
+  /** @type {Uint8Array | undefined} The first bytes, until they say which decoder they need. */
+  #start = new Uint8Array();
 
   constructor() {
     let [lane] = [...lanes].sort((a, b) => a.users - b.users);
@@ -94,29 +97,52 @@ export class Decoder {
     clearTimeout(lane.timer);
     lane.users++;
     this.#lane = lane;
+    // An empty job fetches the decoder and starts it, while the picture is on its way.
+    this.#ask();
+  }
+
+  /** @param {Partial<Job>} [job] */
+  #ask(job) {
+    return this.#lane.ask({ ...job, id: this.#id, sharp: this.#sharp });
   }
 
   /**
-   * Takes the bytes' buffer. After a fault, what came before it can still be drawn.
+   * After a fault, what came before it can still be drawn.
    * @param {Uint8Array} bytes
    */
   feed(bytes) {
-    return this.#lane.ask({ id: this.#id, bytes });
+    if (this.#start) {
+      if (this.#start.length) bytes = Uint8Array.from([...this.#start, ...bytes]);
+      this.#start = bytes;
+      if (bytes.length <= FEATURES_AT) return this.#ask();
+      this.#start = undefined;
+      this.#sharp = bytes[VERSION_AT] > 1 && (bytes[FEATURES_AT] & SHARP_LAYER) > 0;
+    }
+    return this.#ask({ bytes });
   }
 
   /**
    * @param {number} reduction
    * @param {Rect} rect in pixels of that size
+   * @param {Extent} [extent] what to reduce it to
    */
-  async draw(reduction, rect) {
-    const { bitmap, fault } = await this.#lane.ask({ id: this.#id, reduction, rect });
+  async draw(reduction, rect, extent = rect) {
+    const { bitmap, fault } = await this.#ask({ reduction, rect, extent });
     if (fault) throw errorOf(fault);
     return /** @type {ImageBitmap} */ (bitmap);
   }
 
+  /**
+   * The last drawing as an image file, where the browser can make one.
+   * @param {string} type
+   */
+  async file(type) {
+    return (await this.#ask({ type })).file;
+  }
+
   close() {
     const lane = this.#lane;
-    lane.ask({ id: this.#id });
+    this.#ask();
     if (!--lane.users) lane.timer = setTimeout(() => lane.end(), IDLE_MS);
   }
 }

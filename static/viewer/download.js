@@ -1,13 +1,19 @@
+/** @import { Extent } from "./types.js" */
+import { serverImage } from "./addresses.js";
+
 const STALL_MS = 30_000;
 const RETRIES = 4;
 const BUSY_RETRIES = 60;
 
 /**
- * The address of an image's description, if `url` is a picture on a bmmv server.
- * @param {string} url
+ * The stored picture's size, which a server gives only with a picture that it has drawn.
+ * @param {Headers} [headers]
+ * @returns {Extent | undefined}
  */
-export const serverImage = (url) =>
-  /^([^?#]*\/images\/[0-9a-f]{16,})(\.bmmv|\/stream)($|[?#])/.exec(url)?.[1];
+export function storedExtent(headers) {
+  const [width, height] = headers?.get("Bmmv-Natural-Size")?.split("x") ?? [];
+  return width ? { width: +width, height: +height } : undefined;
+}
 
 class Refusal extends Error {
   /**
@@ -16,6 +22,7 @@ class Refusal extends Error {
    */
   constructor({ status, url, headers }, detail) {
     super(detail ?? `${url} answered ${status}`);
+    this.status = status;
     this.final = status < 500 && status !== 429;
     this.wait = Number(headers.get("Retry-After")) * 1000;
   }
@@ -54,18 +61,28 @@ export class Download {
   #chunks = [];
   #url = "";
   #start = 0;
-  #wanted = 0;
+  wanted = 0;
   #plain = false;
   /** @type {string | undefined} */
   #total;
   /** @type {AbortController | undefined} */
   #reading;
+  #options;
   length = 0;
+  /** When the first byte came. */
+  began = 0;
+  /** @type {Headers | undefined} Of the latest reply. */
+  headers;
   /** The host has no more. */
   ended = false;
   /** @type {unknown} */
   failure;
   onchange = () => {};
+
+  /** @param {RequestInit} [options] of every request */
+  constructor(options) {
+    this.#options = options;
+  }
 
   /**
    * Takes the next bytes from another address.
@@ -82,14 +99,10 @@ export class Download {
     return this;
   }
 
-  get busy() {
-    return Boolean(this.#reading);
-  }
-
   /** @param {number} length */
   async want(length) {
-    this.#wanted = length;
-    if (this.busy || this.ended || this.failure || this.length >= length) return;
+    this.wanted = length;
+    if (this.#reading || this.ended || this.failure || this.length >= length) return;
     const { signal } = (this.#reading = new AbortController());
     let failure;
     try {
@@ -135,17 +148,19 @@ export class Download {
     const before = this.length;
     const held = before - this.#start;
     const plain = this.#plain && !held;
-    const last = this.#wanted - this.#start - 1;
+    const last = this.wanted - this.#start - 1;
     // A stream has no ranges, but the file beside it has the same bytes.
     const url =
       held && serverImage(this.#url) ? this.#url.replace(/\/stream(?=$|[?#])/, ".bmmv") : this.#url;
     const response = await fetch(url, {
+      ...this.#options,
       signal,
       // Any other header, If-Range among them, would cost a preflight.
       headers: plain ? {} : { Range: `bytes=${held}-${last < Infinity ? last : ""}` },
     });
     if (response.status !== 416) {
       const { body, headers, status } = await accepted(response);
+      this.headers = headers;
       // Dates and tags differ between the mirrors of one file, but its length does not.
       const total = headers.get("Content-Range")?.split("/")[1];
       if (total && total !== (this.#total ??= total)) {
@@ -173,10 +188,11 @@ export class Download {
       if (!value) return;
       const fresh = value.subarray(skip);
       skip -= value.length - fresh.length;
+      this.began ||= performance.now();
       this.#chunks.push(fresh);
       this.length += fresh.length;
       this.onchange();
-      if (stopEarly && this.length > this.#wanted) return reader.cancel();
+      if (stopEarly && this.length > this.wanted) return reader.cancel();
     }
   }
 }

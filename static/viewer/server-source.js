@@ -1,56 +1,171 @@
+// The fallback. The bundle leaves this file out, and loads it only where it is needed.
+
 /** @import { Extent, Source, View } from "./types.js" */
-import { accepted, persist } from "./download.js";
-import { nextStage, parseSize, sizeName } from "./sizes.js";
+import { isImgix, isOpen, serverImage, wishFor, withOptions } from "./addresses.js";
+import { accepted, persist, storedExtent } from "./download.js";
+import { nameOf } from "./keepsake.js";
+import {
+  canvasReduction,
+  nextStage,
+  outgrows,
+  parseSize,
+  reduced,
+  reductionFor,
+  scaleIn,
+  sizeName,
+} from "./sizes.js";
 
 /**
- * Shows the same sizes as previews that the server decodes.
+ * Shows previews that the server decodes: an upload's smaller sizes, and then one for the box.
  * @implements {Source}
  */
 export class ServerSource {
-  #image;
+  #url;
+  #view;
   #options;
   /** @type {Extent | undefined} */
-  #picture;
+  #stored;
+  /** The last preview, as it was asked for and as it came. */
+  #shown = { address: "", width: 0, height: 0 };
+  name = "";
+  /** @type {string | undefined} */
+  ordinary;
 
   /**
-   * @param {string} image the address of the image's description
-   * @param {string} url the element's `src`, whose size and region hold here too
+   * @param {string} url the element's address, whose options hold here too
+   * @param {View} view
    */
-  constructor(image, url) {
-    this.#image = image;
+  constructor(url, view) {
+    this.#url = url;
+    this.#view = view;
     this.#options = new URL(url).searchParams;
   }
 
   /**
-   * @param {View} view
+   * @param {string} url
    * @param {AbortSignal} signal
    */
-  async show(view, signal) {
-    /** @param {string} path */
-    const get = (path, Accept = "*/*") =>
-      persist(async () => {
-        const response = await fetch(this.#image + path, { signal, headers: { Accept } });
-        return (await accepted(response)).blob();
-      }, signal);
-    const region = this.#options.get("region");
-    const largest = parseSize(this.#options.get("size") ?? "full");
-    const [, , width, height] = region?.split(",").map(Number) ?? [];
-    if (width) this.#picture = { width, height };
+  #get(url, signal) {
+    const options = {
+      ...this.#view.request(),
+      signal,
+      headers: { Accept: "image/webp,image/jpeg" },
+    };
+    return persist(async () => {
+      const response = await accepted(await fetch(url, options));
+      return { headers: response.headers, blob: await response.blob() };
+    }, signal);
+  }
+
+  /**
+   * The stored picture's size, or that of the region shown.
+   * @param {string} image the address of its description
+   * @param {AbortSignal} signal
+   * @returns {Promise<Extent>}
+   */
+  async #describe(image, signal) {
+    const [, , width, height] = this.#options.get("region")?.split(",").map(Number) ?? [];
+    if (width) return { width, height };
     for (;;) {
-      const picture = (this.#picture ??= JSON.parse(await (await get("")).text()));
+      const description = JSON.parse(await (await this.#get(image, signal)).blob.text());
+      if (description.width) return description;
       // An image that is still queued has no size yet; its preview waits for it.
-      if (!picture.width) this.#picture = undefined;
-      signal.throwIfAborted();
-      const target = this.#picture ? Math.max(largest, view.target(picture)) : largest;
-      const reduction = Math.max(target, nextStage(view.reached, target));
-      const query = `size=${sizeName(reduction)}${region ? `&region=${region}` : ""}`;
-      const blob = await get(`/preview?${query}`, "image/webp,image/jpeg");
-      const bitmap = await createImageBitmap(blob);
-      const stage = { width: bitmap.width, height: bitmap.height, bytes: blob.size };
-      signal.throwIfAborted();
-      view.paint(bitmap);
-      if (reduction < view.reached) view.announce(reduction, { ...stage, decoder: "server" });
-      if (reduction === target) return target;
+      await this.#get(`${image}/preview?size=1/64`, signal);
+    }
+  }
+
+  /** Whether the element chooses the width of the last preview. */
+  get #fitted() {
+    return isOpen(this.#url) && !this.#view.listed() && this.#view.fixed() === undefined;
+  }
+
+  /**
+   * @param {string} preview an address, with the options of the element's own
+   * @param {Extent} [stored]
+   */
+  #forBox(preview, stored) {
+    // The element's quality is a score, which is not what a preview's quality means.
+    const address = new URL(preview);
+    for (const name of ["quality", "q", "max_bytes", "have"]) address.searchParams.delete(name);
+    return withOptions(address.href, this.#fitted ? wishFor(this.#view.box(), stored) : {});
+  }
+
+  /**
+   * Paints a preview, and gives its length.
+   * @param {string} address
+   * @param {boolean} last
+   * @param {AbortSignal} signal
+   */
+  async #paint(address, last, signal) {
+    const { headers, blob } = await this.#get(address, signal);
+    const bitmap = await createImageBitmap(blob);
+    signal.throwIfAborted();
+    const { width, height } = bitmap;
+    const stored = (this.#stored ??= storedExtent(headers));
+    const own = stored && !this.#options.has("width") && !isImgix(address) ? stored : undefined;
+    this.#view.learn(
+      stored ?? { width, height },
+      (this.#fitted ? stored : own) ?? { width, height },
+    );
+    this.#shown = { address, width, height };
+    this.#view.paint(bitmap, blob.size);
+    this.name = nameOf(this.#url, headers);
+    this.ordinary = address;
+    if (last) this.#view.keep(async () => blob, false);
+    return blob.size;
+  }
+
+  /** @param {string} address what the box needs now */
+  #suffices(address) {
+    const shown = this.#shown;
+    if (!this.#view.drawn || !shown.address) return false;
+    return (
+      address === shown.address ||
+      (this.#fitted && !outgrows(this.#view.box(), shown, this.#stored))
+    );
+  }
+
+  /** @param {AbortSignal} signal */
+  async show(signal) {
+    const view = this.#view;
+    const image = serverImage(this.#url);
+    if (!image) {
+      const address = this.#forBox(this.#url.replace("fm=bmmv", "auto=format"), this.#stored);
+      if (!this.#suffices(address)) await this.#paint(address, true, signal);
+      return;
+    }
+    const stored = (this.#stored ??= await this.#describe(image, signal));
+    signal.throwIfAborted();
+    if (!this.#shown.address) view.learn(stored, stored);
+    const options = this.#options;
+    const region = options.get("region") ?? undefined;
+    /** @param {number} reduction */
+    const atSize = (reduction) =>
+      withOptions(`${image}/preview`, { size: sizeName(reduction), region });
+    const target = Math.max(
+      parseSize(options.get("size") ?? "full"),
+      canvasReduction(stored),
+      view.fixed() ?? reductionFor(stored, scaleIn(view.box(), stored, 1)),
+    );
+    const boxed = options.has("width") || options.has("height");
+    const last =
+      boxed || this.#fitted ? this.#forBox(`${image}/preview?${options}`, stored) : atSize(target);
+    const shrunk =
+      !boxed &&
+      view.fixed() === undefined &&
+      view.drawn &&
+      this.#shown.width >= reduced(stored, target).width;
+    if (shrunk || this.#suffices(last)) return;
+    for (;;) {
+      const stage = Math.max(target, nextStage(view.reached, target));
+      // A crop has no smaller sizes to show first.
+      const final = stage === target || boxed;
+      const bytes = await this.#paint(final ? last : atSize(stage), final, signal);
+      while (view.reached > (final ? target : stage)) {
+        view.announce(nextStage(view.reached, target), stored, bytes, "server");
+        signal.throwIfAborted();
+      }
+      if (final) return;
     }
   }
 }

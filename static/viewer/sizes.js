@@ -1,7 +1,13 @@
-/** @import { Extent, Rect } from "./types.js" */
+/** @import { Box, Extent, Rect } from "./types.js" */
 
 /** The reduction of 1/64, the first stage. */
 export const FIRST = 3;
+
+// A picture may be stretched this much before a larger one is worth its bytes.
+const STRETCH = 1.03;
+const IOS = navigator.maxTouchPoints > 1 && /Apple/.test(navigator.vendor);
+export const MAX_CANVAS_SIDE = 16384;
+const MAX_CANVAS_PIXELS = IOS ? 4096 ** 2 : 8192 ** 2;
 
 /** @param {number} reduction */
 export const sizeName = (reduction) => (reduction ? `1/${4 ** reduction}` : "full");
@@ -48,3 +54,56 @@ export function reductionFor({ width, height }, scale) {
  * @param {number} target
  */
 export const nextStage = (reached, target) => Math.min(reached - 1, Math.max(FIRST, target));
+
+/**
+ * The largest size that a canvas holds.
+ * @param {Extent} picture
+ */
+export function canvasReduction({ width, height }) {
+  const excess = Math.max(
+    width / MAX_CANVAS_SIDE,
+    height / MAX_CANVAS_SIDE,
+    Math.sqrt((width * height) / MAX_CANVAS_PIXELS),
+    1,
+  );
+  return Math.ceil(Math.log2(excess));
+}
+
+/**
+ * Device pixels to a pixel of the picture, when the box shows it.
+ * @param {Box} box
+ * @param {Extent} picture
+ * @param {number} [spare] pixels to forgive a box that was rounded up
+ */
+export const scaleIn = ({ width, height, fit }, picture, spare = 0) =>
+  Math.max(
+    0,
+    Math[fit === "contain" ? "min" : "max"](
+      (width - spare) / picture.width,
+      (height - spare) / picture.height,
+    ),
+  );
+
+/**
+ * The device pixels that the picture covers in the box, or its own if they are fewer.
+ * @param {Box} box
+ * @param {Extent} picture
+ * @returns {Extent}
+ */
+export function extentIn(box, picture) {
+  const scale = scaleIn(box, picture);
+  /** @param {keyof Extent} side */
+  const length = (side) =>
+    Math.min(picture[side], Math.round(box.fit === "fill" ? box[side] : picture[side] * scale)) ||
+    picture[side];
+  return { width: length("width"), height: length("height") };
+}
+
+/**
+ * Whether the box needs more pixels than are held, and the stored picture has them.
+ * @param {Box} box
+ * @param {Extent} held
+ * @param {Extent} [stored]
+ */
+export const outgrows = (box, held, stored) =>
+  held.width < (stored?.width ?? Infinity) && scaleIn(box, held, 1) > STRETCH;

@@ -12,6 +12,12 @@ export interface Rect extends Extent {
 
 /** The header of the latest part fed. Offsets count from the first byte of the first part. */
 export interface Header extends Extent {
+  opaque: boolean;
+  lossless: boolean;
+  /** It has a sharp layer. */
+  sharp: boolean;
+  /** Where its chunks start. */
+  start: number;
   /** The size that the part was cut for. */
   reduction: number;
   region: Rect;
@@ -27,22 +33,39 @@ export interface Fault {
   unsupported: boolean;
 }
 
-/** What the worker is asked. A job with neither `bytes` nor `rect` frees the decoder. */
+/** What the worker is asked. A job with no `bytes`, `rect` or `type` frees the decoder. */
 export interface Job {
   id: number;
+  /** Which of the two decoders does the job. */
+  sharp: boolean;
   bytes?: Uint8Array;
   reduction?: number;
   rect?: Rect;
+  extent?: Extent;
+  /** The media type to write the last drawing in. */
+  type?: string;
 }
 
 export interface Reply {
   header?: Header;
   bitmap?: ImageBitmap;
+  file?: Blob;
   fault?: Fault;
 }
 
+/** What the worker holds for one decoder. */
+export interface Session {
+  decoder: number;
+  colorSpace?: PredefinedColorSpace;
+  drawing?: ImageData;
+}
+
 /** The exports of bmmv.wasm, as codec/core/bmmv.h declares them. */
-export type Core = { memory: WebAssembly.Memory } & Record<
+export type Core = {
+  memory: WebAssembly.Memory;
+  /** Missing from the first release, which a browser may still hold. */
+  bmmv_reduce?: (...words: number[]) => number;
+} & Record<
   | "bmmv_allocate"
   | "bmmv_release"
   | `bmmv_decoder_${"new" | "free" | "feed" | "header" | "render"}`,
@@ -55,21 +78,66 @@ export interface Stage extends Extent {
   decoder: "wasm" | "server";
 }
 
+/** The element's content box, in device pixels. */
+export interface Box extends Extent {
+  /** Its `object-fit`. */
+  fit: string;
+  /** Its width is the layout's, not that of the `width` attribute. */
+  fluid: boolean;
+}
+
+/** An address from `src` or `srcset`. */
+export interface Candidate {
+  url: string;
+  /** The number in its descriptor. */
+  rank: number;
+  /** Its pixels to a CSS pixel. */
+  density: number;
+}
+
+/** What a file is read and drawn for. */
+export interface Aim {
+  /** The bytes to read. */
+  goal: number;
+  /** The stored picture, and the last of its sizes to announce. */
+  stored: Extent;
+  target: number;
+  /** The reduction of the stored picture that a rendition's full size stands for. */
+  shift: number;
+  /** The file's size to draw last, and what to reduce it to. */
+  reduction: number;
+  extent: Extent;
+}
+
+/** Gives the picture on show as a file of a media type. */
+export type Keeper = (type: string) => Promise<Blob | undefined>;
+
 /** The element, as a source of pictures sees it. */
 export interface View {
   /** The smallest reduction announced so far, or Infinity. */
   reached: number;
+  /** The bytes that the picture on show was drawn from. 0 if it is not the one that is wanted. */
+  drawn: number;
+  box(): Box;
+  /** Whether the address is from `srcset`. */
+  listed(): boolean;
   /** The reduction that the `size` attribute names. */
   fixed(): number | undefined;
-  /** The box's device pixels, or 0 where the picture is known to be far larger than the box. */
-  pixels(): number;
-  /** Takes the picture's full size, and gives the reduction that it should be shown at. */
-  target(picture: Extent): number;
-  paint(bitmap: ImageBitmap): void;
-  announce(reduction: number, stage: Omit<Stage, "size">): void;
+  quality(): number | undefined;
+  request(): RequestInit;
+  /** Takes the stored picture's size, and the size that the box has if nothing else sets it. */
+  learn(stored: Extent, own: Extent): void;
+  paint(bitmap: ImageBitmap, bytes: number): void;
+  /** Says that what was painted last will stay. */
+  keep(fileOf: Keeper, opaque: boolean): void;
+  announce(reduction: number, stored: Extent, bytes: number, decoder: Stage["decoder"]): void;
 }
 
 export interface Source {
-  /** Paints until the target is shown, and gives its reduction. It keeps its bytes for later. */
-  show(view: View, signal: AbortSignal): Promise<number>;
+  /** The picture's name, with no extension. */
+  name: string;
+  /** An address at which a server has the picture in a format that browsers read. */
+  ordinary?: string;
+  /** Paints until the box has what it needs. It keeps its bytes for later. */
+  show(signal: AbortSignal): Promise<void>;
 }

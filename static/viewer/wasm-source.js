@@ -1,170 +1,168 @@
-/** @import { Header, Reply, Source, View } from "./types.js" */
-import { Decoder, errorOf } from "./decoder.js";
-import { Download, serverImage } from "./download.js";
-import { FIRST, nextStage, reduced, sizeName } from "./sizes.js";
+/** @import { Aim, Header, Source, View } from "./types.js" */
+import { isImgix, isOpen, ordinary, preloaded, wishFor, withOptions } from "./addresses.js";
+import { Download, storedExtent } from "./download.js";
+import { nameOf } from "./keepsake.js";
+import { HEADER_BYTES, play } from "./playback.js";
+import {
+  FIRST,
+  canvasReduction,
+  extentIn,
+  outgrows,
+  reduced,
+  reductionFor,
+  scaleIn,
+  sizeName,
+} from "./sizes.js";
+import { lengthFor, reductionToScale } from "./widths.js";
 
-// Holds any header, and usually a first picture.
-const HEADER_BYTES = 256;
-// A box of more pixels asks at once for half a bit each, rather than wait for the header.
-const LARGE_BOX = 2 ** 17;
-// More bytes by this factor are a visible gain, and are drawn at once. Fewer wait for a rest.
-const GAIN = 1.1;
-const REST_MS = 500;
+// The first range of a static file, in bytes for each pixel of the box. Most pictures need more.
+const FIRST_RANGE = 1 / 16;
 
 /**
- * Decodes a file in the browser while it arrives.
+ * Chooses what to ask for, and decodes it in the browser.
  * @implements {Source}
  */
 export class WasmSource {
   #url;
-  #stream;
-  #canCut;
-  #download;
-  /** @type {number | undefined} The reduction of the last cut asked for. */
+  #view;
+  /** The server takes options. It is cleared when a reply shows that it does not. */
+  #open;
+  #download = new Download();
+  /** The address that the download follows. */
+  #address = "";
+  /** @type {number | undefined} The reduction of the cut that was asked for. */
   #cut;
-
-  /** @param {string} url */
-  constructor(url) {
-    this.#url = url.split("#")[0];
-    this.#stream = /\/stream($|\?)/.test(this.#url);
-    this.#canCut = Boolean(serverImage(url)) && !this.#url.includes("?");
-    this.#download = new Download().follow(url, this.#stream);
-  }
+  /** @type {Header | undefined} Set while the download has all that was last aimed at. */
+  #header;
+  /** The aim that the picture on show was drawn for, as text. */
+  #reached = "";
+  name = "";
+  /** @type {string | undefined} */
+  ordinary;
 
   /**
-   * @param {number} reduction
-   * @param {number} [have] the cut that is held; with none, the bytes start again
+   * @param {string} url
+   * @param {View} view
    */
-  #askForCut(reduction, have) {
-    let url = `${this.#url}?size=${sizeName(reduction)}`;
-    if (have) url += `&have=${sizeName(have)}`;
-    else this.#download = new Download();
-    this.#cut = reduction;
-    this.#download.follow(url, true).want(Infinity);
+  constructor(url, view) {
+    this.#url = url;
+    this.#view = view;
+    this.#open = !view.listed() && isOpen(url);
   }
 
-  /** @param {View} view */
-  #begin(view) {
+  /** Starts on another address, unless the present one has what the box needs. */
+  #steer() {
+    const view = this.#view;
+    const header = this.#header;
+    const stored = storedExtent(this.#download.headers);
     const fixed = view.fixed();
-    const pixels = view.pixels();
-    if (this.#canCut && fixed && this.#cut === undefined) this.#askForCut(fixed);
-    else if (this.#stream || this.#cut) this.#download.want(Infinity);
-    else this.#download.want(pixels > LARGE_BOX ? pixels >> 4 : HEADER_BYTES);
+    let address = this.#url;
+    if (this.#address && !(header && this.#open)) return;
+    if (this.#open && fixed !== undefined) {
+      const have = header?.reduction;
+      if (header && !stored && fixed >= header.reduction) return;
+      // An address in imgix's dialect has no cuts, and gives the whole picture.
+      const size = (fixed || have) && !isImgix(address) ? sizeName(fixed) : "";
+      address = withOptions(address, { size, have: have && sizeName(have) });
+      this.#cut = fixed;
+      if (have) return this.#download.follow((this.#address = address), true).want(Infinity);
+    } else if (this.#open) {
+      const box = view.box();
+      const picture = stored ?? header;
+      if (header && !outgrows(box, reduced(header, header.reduction), picture)) return;
+      address =
+        (!header && preloaded(address)) ||
+        withOptions(address, {
+          ...wishFor(box, picture),
+          quality: /[?&]q(uality)?=/.test(address) ? 0 : view.quality(),
+        });
+      this.#cut = undefined;
+    }
+    if (address === this.#address) return;
+    // Without a range, a reply is cached by every browser, and can come from a preload.
+    const plain =
+      this.#open || view.listed() || /\/stream($|\?)|[?&](fm|width|height)=/.test(address);
+    const { width, height } = view.box();
+    this.#header = undefined;
+    this.#download = new Download(view.request()).follow((this.#address = address), plain);
+    const first = Math.min(width, innerWidth * devicePixelRatio) * height * FIRST_RANGE;
+    this.#download.want(plain ? Infinity : Math.max(HEADER_BYTES, Math.ceil(first)));
   }
 
   /**
-   * Leaves the file for a cut, which lacks the finer layers, unless the file is nearly there.
    * @param {Header} header
-   * @param {number} target
+   * @returns {Aim}
    */
-  #leaveForCut({ finished }, target) {
-    if (!target || !this.#canCut || this.#stream || this.#cut !== undefined) return false;
-    if (finished[Math.min(target, FIRST)] <= 2 * this.#download.length) return false;
-    this.#download.stop();
-    this.#askForCut(target);
-    return true;
-  }
+  #aim(header) {
+    const view = this.#view;
+    const { region, finished } = header;
+    const rendition = storedExtent(this.#download.headers);
+    const stored = rendition ?? region;
+    const fixed = view.fixed();
+    // A static copy of a server's address ignores the query, and sends the stored file.
+    if (!rendition && !header.reduction) this.#open &&= this.#cut !== undefined && !this.#cut;
+    view.learn(stored, this.#open ? stored : region);
 
-  /**
-   * Asks for the bytes that `target` lacks, and gives the length at which it will be finished.
-   * @param {Header} header
-   * @param {number} target
-   * @param {number} fed the bytes that the header was read from
-   */
-  #pursue({ reduction, finished }, target, fed) {
-    const { length, ended } = this.#download;
+    const box = view.box();
+    const scale = scaleIn(box, region);
+    const shift = rendition ? reductionFor(stored, region.width / stored.width) : 0;
+    const largest = Math.max(header.reduction, canvasReduction(region));
+    const target = Math.max(
+      shift + largest,
+      fixed ?? reductionFor(stored, scaleIn(box, stored, 1)),
+    );
+    const reduction =
+      fixed === undefined
+        ? Math.max(largest, reductionToScale(scale, view.quality()))
+        : target - shift;
+    const rect = reduced(region, reduction);
     // A cut is read whole, since only a whole one can be added to.
-    let goal = finished[reduction ? 0 : Math.min(target, FIRST)];
-    if (this.#cut !== undefined && reduction) {
-      if (reduction > this.#cut) goal = ended ? length : Infinity;
-      else if (target < reduction && length >= goal) {
-        this.#askForCut(target, reduction);
-        goal = Infinity;
-      }
+    let goal = finished[0];
+    if (header.reduction > (this.#cut ?? Infinity)) goal = Infinity;
+    else if (!rendition && !header.reduction) {
+      goal =
+        fixed === undefined
+          ? lengthFor(header, scale, view.quality())
+          : finished[Math.min(target, FIRST)];
     }
-    if (goal < Infinity || fed === length) this.#download.want(goal);
-    return goal;
+    const extent = fixed === undefined ? extentIn(box, rect) : rect;
+    return { goal, stored, target, shift, reduction, extent };
   }
 
-  /**
-   * @param {View} view
-   * @param {AbortSignal} signal
-   */
-  async show(view, signal) {
+  /** @param {AbortSignal} signal */
+  async show(signal) {
+    const view = this.#view;
     signal.onabort = () => this.#download.stop();
-    this.#download.failure = undefined;
-    if (!this.#download.length) this.#begin(view);
-    for (let drawn = 0; ;) {
-      const decoder = new Decoder();
-      try {
-        const shown = await this.#decode(decoder, view, signal, drawn);
-        if (shown !== undefined) return shown;
-        drawn = HEADER_BYTES;
-      } catch (error) {
-        if (!signal.aborted) this.#download.stop();
-        throw error;
-      } finally {
-        decoder.close();
-      }
-    }
-  }
-
-  /**
-   * Gives the reduction shown, or nothing after leaving the file for a cut.
-   * @param {Decoder} decoder
-   * @param {View} view
-   * @param {AbortSignal} signal
-   * @param {number} drawn the length that the picture on show was drawn from
-   */
-  async #decode(decoder, view, signal, drawn) {
-    const download = this.#download;
-    /** @type {Reply} */
-    let reply = {};
-    let fed = 0;
-    let restUntil = 0;
     for (;;) {
-      const changed = new Promise((resolve) => (download.onchange = () => resolve(0)));
-      const { length, ended, failure } = download;
-      if (fed < length) reply = await decoder.feed(download.slice(fed, (fed = length)));
-      signal.throwIfAborted();
-      const { header, fault } = reply;
-      const error = fault ? errorOf(fault) : failure;
-      if (!header) {
-        if (error || ended) throw error ?? new Error("the file ends inside its header");
-        if (!download.busy && length === download.length) download.want(length + HEADER_BYTES);
-        await changed;
+      const before = this.#address;
+      this.#steer();
+      const download = this.#download;
+      let header = this.#header;
+      const steady = header && view.drawn && before === this.#address;
+      if (steady && header && JSON.stringify(this.#aim(header)) === this.#reached) return;
+      this.#header = download.failure = undefined;
+      let aim;
+      try {
+        header = await play(download, (latest) => (aim = this.#aim(latest)), view, signal);
+      } catch (error) {
+        if (signal.aborted) throw error;
+        download.stop();
+        // An older server, or a host that checks a signature, refuses the options.
+        const { status } = /** @type {{ status: number }} */ (error);
+        if (!this.#open || download.length || ![400, 403, 422].includes(status)) throw error;
+        this.#open = false;
+        this.#cut = undefined;
+        this.#address = "";
         continue;
       }
-
-      const wanted = view.target(header.region);
-      const target = this.#cut === undefined ? Math.max(wanted, header.reduction) : wanted;
-      const leave = !error && this.#leaveForCut(header, target);
-      const goal = leave ? Infinity : this.#pursue(header, target, fed);
-      const last = fed >= goal || (ended && download.ended) || error;
-      const next = nextStage(view.reached, target);
-      const end = next > FIRST ? goal : header.ends[next];
-      const staged = next >= Math.max(target, header.reduction) && fed >= end;
-      const reduction = last && !staged ? target : Math.max(next, target);
-      const rest = fed > drawn ? restUntil - performance.now() : Infinity;
-
-      if (staged || last || fed > GAIN * drawn || rest <= 0) {
-        const rect = reduced(header.region, reduction);
-        const bitmap = await decoder.draw(reduction, rect);
-        signal.throwIfAborted();
-        view.paint(bitmap);
-        drawn = fed;
-        restUntil = performance.now() + REST_MS;
-        const { width, height } = rect;
-        if (staged) view.announce(reduction, { width, height, bytes: end, decoder: "wasm" });
-        if (last && reduction === target) {
-          if (error && (fault || fed < goal)) throw error;
-          return target;
-        }
-      } else if (!leave) {
-        const rested = new Promise((resolve) => rest < Infinity && setTimeout(resolve, rest));
-        await Promise.race([changed, rested]);
-      }
-      if (leave) return undefined;
+      this.#header = header;
+      this.#reached = JSON.stringify(aim);
+      this.name = nameOf(this.#url, download.headers);
+      if (this.#open)
+        this.ordinary = ordinary(
+          this.#address.replace(/&(have|q|quality)=[^&]*/, ""),
+          header.opaque ? "jpg" : "png",
+        );
     }
   }
 }

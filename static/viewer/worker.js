@@ -1,100 +1,210 @@
-// Runs the WebAssembly core for any number of decoders. It imports nothing, so that a page of
-// another origin can start it from a blob. Its first message is the compiled module.
+// Runs the WebAssembly core for any number of decoders. It imports nothing, so that it can start
+// from a blob. Its first message says that it has started.
 
-/** @import { Core, Fault, Header, Job, Reply } from "./types.js" */
+/** @import { Core, Fault, Header, Job, Reply, Session } from "./types.js" */
 
 const MAX_PIXELS = 2 ** 32 - 1;
+const RGBA = 4;
+
+// Values of bmmv_status, in codec/core/bmmv.h.
+const NOT_BMMV = 2;
+const NEWER_VERSION = 3;
+const TOO_LARGE = 5;
 const NO_MEMORY = 6;
 const OTHER_METHOD = 7;
 
-/** @type {Record<number, string>} By bmmv_status: what the server may still be able to draw. */
+// The struct bmmv_header, in the same file, has only 32-bit fields before its parameters, and so no
+// padding. Each offset counts the words before a field: `region` takes four, and so do `ends` and
+// `finished`. PARAMETERS is the word whose low byte is the first parameter.
+const WIDTH = 0;
+const HEIGHT = 1;
+const CHANNELS = 2;
+const METHOD = 3;
+const REDUCTION = 4;
+const REGION_X = 5;
+const REGION_Y = 6;
+const REGION_WIDTH = 7;
+const REGION_HEIGHT = 8;
+const CHUNKS_START = 9;
+const ENDS = 10;
+const FINISHED = 14;
+const AREA_WIDTH = 18;
+const AREA_HEIGHT = 19;
+const VERSION = 20;
+const FEATURES = 21;
+const PARAMETERS = 24;
+const STAGES = 4;
+// Bits of the features, and of the first parameter.
+const DISPLAY_P3 = 1;
+const SHARP_LAYER = 2;
+const LOSSLESS = 1;
+
+// Linear Display P3 to linear sRGB, in 2^14ths, as in codec/bmmv/gamut.py.
+const TO_SRGB = [20069, -3685, 0, -689, 17073, 0, -322, -1288, 17994];
+const ONE = 2 ** 14 - 1;
+
+/** @type {Record<number, string>} What the server may still be able to draw. */
 const UNSUPPORTED = {
-  3: "the file is of a newer version than this viewer",
-  5: "the picture is too large for this browser",
+  [NEWER_VERSION]: "the file is of a newer version than this viewer",
+  [TOO_LARGE]: "the picture is too large for this browser",
   [NO_MEMORY]: "the browser has too little memory for this picture",
   [OTHER_METHOD]: "the browser's decoder lacks this file's method",
 };
 
-/** @type {Core} */
-let core;
-/** @type {Map<number, number>} */
-const decoders = new Map();
+/** @type {Core[]} */
+const cores = [];
+/** @type {Map<number, Session>} */
+const sessions = new Map();
 
 /**
  * @param {number} status
  * @returns {Fault | undefined}
  */
 function faultOf(status) {
-  if (status < 2) return undefined;
-  const message = UNSUPPORTED[status] ?? (status > 2 ? "the file is damaged" : "not a bmmv file");
+  if (status < NOT_BMMV) return undefined;
+  const message =
+    UNSUPPORTED[status] ?? (status > NOT_BMMV ? "the file is damaged" : "not a bmmv file");
   return { message, unsupported: status in UNSUPPORTED };
 }
 
+/** @param {number} address as the core gives it: signed, and 0 when memory has run out */
+function allocated(address) {
+  if (!address) throw UNSUPPORTED[NO_MEMORY];
+  return address >>> 0;
+}
+
 /**
- * @param {number} decoder
+ * @param {Core} core
+ * @param {Session} session
  * @param {Uint8Array} bytes
  * @returns {Reply}
  */
-function feed(decoder, bytes) {
-  const at = core.bmmv_allocate(bytes.length) >>> 0;
-  if (!at) return { fault: faultOf(NO_MEMORY) };
+function feed(core, session, bytes) {
+  const at = allocated(core.bmmv_allocate(bytes.length));
   new Uint8Array(core.memory.buffer, at).set(bytes);
-  const fault = faultOf(core.bmmv_decoder_feed(decoder, at, bytes.length));
+  const fault = faultOf(core.bmmv_decoder_feed(session.decoder, at, bytes.length));
   core.bmmv_release(at);
-  const address = core.bmmv_decoder_header(decoder) >>> 0;
+  const address = core.bmmv_decoder_header(session.decoder) >>> 0;
   if (!address) return { fault };
-  const words = [...new Uint32Array(core.memory.buffer, address, 20)];
-  const [width, height, , method, reduction, x, y] = words;
-  if (method) return { fault: faultOf(OTHER_METHOD) };
+  const words = new Uint32Array(core.memory.buffer, address);
+  if (words[METHOD]) return { fault: faultOf(OTHER_METHOD) };
+  /** @param {number} first */
+  const byReduction = (first) => [...words.slice(first, first + STAGES)].reverse();
+  // A browser may still hold the decoder of version 1, whose header has other words here.
+  const features = words[VERSION] === 2 ? words[FEATURES] : 0;
+  session.colorSpace = features & DISPLAY_P3 ? "display-p3" : undefined;
   /** @type {Header} */
   const header = {
-    width,
-    height,
-    reduction,
-    region: { x, y, width: words[7], height: words[8] },
-    ends: words.slice(10, 14).reverse(),
-    finished: words.slice(14, 18).reverse(),
-    area: { width: words[18], height: words[19] },
+    width: words[WIDTH],
+    height: words[HEIGHT],
+    opaque: words[CHANNELS] % 2 > 0,
+    lossless: (words[PARAMETERS] & LOSSLESS) > 0,
+    sharp: (features & SHARP_LAYER) > 0,
+    start: words[CHUNKS_START],
+    reduction: words[REDUCTION],
+    region: {
+      x: words[REGION_X],
+      y: words[REGION_Y],
+      width: words[REGION_WIDTH],
+      height: words[REGION_HEIGHT],
+    },
+    ends: byReduction(ENDS),
+    finished: byReduction(FINISHED),
+    area: { width: words[AREA_WIDTH], height: words[AREA_HEIGHT] },
   };
   return { header, fault };
 }
 
 /**
- * @param {Job} job
+ * For a browser that has no Display P3 canvas.
+ * @param {Uint8ClampedArray} pixels
+ */
+function toSrgb(pixels) {
+  const linear = Array.from({ length: 256 }, (_, v) =>
+    Math.round(ONE * (v > 10 ? ((v / 255 + 0.055) / 1.055) ** 2.4 : v / 255 / 12.92)),
+  );
+  const encoded = new Uint8ClampedArray(ONE + 1).map(
+    (_, v) => 255 * (v > 51 ? 1.055 * (v / ONE) ** (1 / 2.4) - 0.055 : (12.92 * v) / ONE),
+  );
+  for (let at = 0; at < pixels.length; at += RGBA) {
+    const red = linear[pixels[at]];
+    const green = linear[pixels[at + 1]];
+    const blue = linear[pixels[at + 2]];
+    for (let row = 0; row < 3; row++) {
+      const sum =
+        TO_SRGB[3 * row] * red + TO_SRGB[3 * row + 1] * green + TO_SRGB[3 * row + 2] * blue;
+      pixels[at + row] = encoded[Math.max(0, Math.min(ONE, (sum + 2 ** 13) >> 14))];
+    }
+  }
+}
+
+/**
+ * @param {Core} core
+ * @param {Session} session
+ * @param {Required<Job>} job
  * @returns {Promise<Reply>}
  */
-async function work({ id, bytes, reduction = 0, rect }) {
-  const decoder = decoders.get(id) ?? core.bmmv_decoder_new(MAX_PIXELS);
-  if (!decoder) return { fault: faultOf(NO_MEMORY) };
-  decoders.set(id, decoder);
-  if (bytes) return feed(decoder, bytes);
-  if (!rect) {
-    core.bmmv_decoder_free(decoder);
-    decoders.delete(id);
-    return {};
-  }
-  const { x, y, width, height } = rect;
-  const at = core.bmmv_allocate(width * height * 4) >>> 0;
-  if (!at) return { fault: faultOf(NO_MEMORY) };
+async function draw(core, session, { reduction, rect: { x, y, width, height }, extent }) {
+  const at = allocated(core.bmmv_allocate(width * height * RGBA));
   try {
-    const fault = faultOf(core.bmmv_decoder_render(decoder, reduction, x, y, width, height, 4, at));
+    const fault = faultOf(
+      core.bmmv_decoder_render(session.decoder, reduction, x, y, width, height, RGBA, at),
+    );
     if (fault) return { fault };
-    const pixels = new Uint8ClampedArray(core.memory.buffer, at, width * height * 4);
-    return { bitmap: await createImageBitmap(new ImageData(pixels, width)) };
+    // Where the core does not reduce the picture, the browser will.
+    if (core.bmmv_reduce?.(at, width, height, extent.width, extent.height)) {
+      ({ width, height } = extent);
+    }
+    const pixels = new Uint8ClampedArray(core.memory.buffer, at, width * height * RGBA).slice();
+    const { colorSpace } = session;
+    const drawing = (session.drawing = new ImageData(pixels, width, height, { colorSpace }));
+    if (colorSpace && drawing.colorSpace !== colorSpace) toSrgb(drawing.data);
+    return { bitmap: await createImageBitmap(drawing) };
   } finally {
     core.bmmv_release(at);
   }
 }
 
-/** @type {Promise<unknown> | undefined} Jobs run, and are answered, strictly in order. */
-let queue;
+/**
+ * @param {Required<Session>} session
+ * @param {string} type
+ * @returns {Promise<Reply>}
+ */
+async function write({ drawing }, type) {
+  const { colorSpace } = drawing;
+  const canvas = new OffscreenCanvas(drawing.width, drawing.height);
+  const context = canvas.getContext("2d", { colorSpace, willReadFrequently: true });
+  // Against fingerprinting, some browsers give noise for whatever is read from a canvas.
+  if (!context || context.getImageData(0, 0, 1, 1).data[3]) return {};
+  context.putImageData(drawing, 0, 0);
+  return { file: await canvas.convertToBlob({ type }) };
+}
+
+/**
+ * @param {Required<Job> & { module: WebAssembly.Module }} job
+ * @returns {Promise<Reply>}
+ */
+async function work(job) {
+  const core = (cores[+job.sharp] ??= /** @type {Core} */ (
+    (await WebAssembly.instantiate(job.module)).exports
+  ));
+  const session = sessions.get(job.id) ?? { decoder: allocated(core.bmmv_decoder_new(MAX_PIXELS)) };
+  sessions.set(job.id, session);
+  if (job.bytes) return feed(core, session, job.bytes);
+  if (job.rect) return draw(core, session, job);
+  if (job.type) return write(/** @type {Required<Session>} */ (session), job.type);
+  core.bmmv_decoder_free(session.decoder);
+  sessions.delete(job.id);
+  return {};
+}
+
+/** Jobs run, and are answered, strictly in order. */
+let queue = Promise.resolve();
 
 self.onmessage = ({ data }) => {
   queue = queue
-    ?.then(() => work(data))
+    .then(() => work(data))
     .catch((error) => /** @type {Reply} */ ({ fault: { message: `${error}`, unsupported: true } }))
     .then((reply) => postMessage(reply, { transfer: reply.bitmap ? [reply.bitmap] : [] }));
-  queue ??= WebAssembly.instantiate(/** @type {WebAssembly.Module} */ (data)).then(
-    ({ exports }) => (core = /** @type {Core} */ (exports)),
-  );
 };
+postMessage(0);

@@ -1,37 +1,14 @@
-import os
-import re
-import subprocess
-import sys
-from contextlib import contextmanager
 from types import SimpleNamespace
 
-import httpx
 import pytest
 from playwright.sync_api import expect
-from viewer_rig import RECORDER, Embedding, Relay, photo, png
+from viewer_rig import RECORDER, Embedding, photo, png
 
 from bench.browser.chromium import chromium
 from bench.browser.host import Host
+from bench.browser.relay import Relay, running_server
 
 expect.set_options(timeout=30_000)
-
-
-@contextmanager
-def running_server(store, **settings):
-    process = subprocess.Popen(
-        [sys.executable, "-m", "bmmv_server", "serve", "--port", "0"],
-        stdout=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"BMMV_STORE": str(store)} | settings,
-    )
-    try:
-        address = re.search(r"http://[\d.:]+", process.stdout.readline())[0]
-        with httpx.Client(base_url=address, trust_env=False, timeout=60) as http:
-            http.get("/healthz").raise_for_status()
-            yield http
-    finally:
-        process.terminate()
-        process.communicate()
 
 
 @pytest.fixture(scope="session")
@@ -54,6 +31,7 @@ def store(server):
         image = SimpleNamespace(**reply.raise_for_status().json(), pixels=pixels)
         image.path = f"/images/{image.id}"
         image.data = server.get(f"{image.path}.bmmv").content
+        image.rendition = lambda width: server.get(f"{image.path}.bmmv?width={width}").content
         return image
 
     return upload

@@ -84,7 +84,7 @@ def test_a_bad_file_shows_its_cause_and_the_others_go_on(home, empty_server):
 def test_the_grid_is_paged_and_deletes_by_keyboard(home, empty_server):
     home.locator("#picker").set_input_files([small_file(index) for index in range(25)])
     expect(home.locator("#uploads li")).to_have_count(0)
-    expect(home.locator(".card canvas:visible")).not_to_have_count(0)
+    expect(home.locator(".card bmmv-img img:visible")).not_to_have_count(0)
     expect(home.locator(".card")).to_have_count(24)
     home.get_by_role("link", name="Older").press("Enter")
     expect(home.locator(".card")).to_have_count(1)

@@ -148,7 +148,7 @@ def test_a_name_is_text_and_the_snippets_work(visit, server, store, embedding):
 
     page.get_by_role("link", name="All images").click()
     expect(page.locator(".card .name").first).to_have_text(name)
-    assert page.locator("main img").count() == 0
+    assert page.evaluate("document.querySelector('main img')") is None
 
     embedding.open(html, script=False)
     assert embedding.finished()[-1] == "load"
@@ -170,7 +170,7 @@ def test_it_works_under_a_path_prefix_on_a_narrow_phone(page, relay, image):
 
     relay.answer = strip_prefix
     page.goto(f"{relay.url}/pictures/")
-    expect(page.locator(".card canvas").first).to_be_visible()
+    expect(page.locator(".card bmmv-img img").first).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     page.goto(f"{relay.url}/pictures/#/images/{image.id}")
     expect(part(page, "caption")).to_contain_text("Size")

@@ -5,18 +5,19 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from viewer_rig import NO_WASM, SIZES, photo, png, psnr
+from PIL import Image
+from viewer_rig import NO_WASM, SIZES, photo, png, psnr, tag
 
 import bmmv
+from bmmv.header import Header
+from bmmv.widths import prefix_for_width, reduction_for_width
 
 STATIC_FILE = "/images/photo.bmmv"
-# The first look at the header, and the header of each cut.
-HEADERS = 256 + 4 * 96
 
 
-def tag(path, width=600, extra="", child=""):
-    size = f'width="{width}" height="{width * 2 // 3}"'
-    return f'<bmmv-img src="~{path}" {size} {extra}>{child}</bmmv-img>'
+def prefix_for(data, width, quality=75):
+    header = Header.parse(data)
+    return data[: prefix_for_width(header, header.whole, width, quality)]
 
 
 def grow(embedding, width, loads):
@@ -24,24 +25,80 @@ def grow(embedding, width, loads):
     return embedding.finished(loads)
 
 
-def test_an_eighth_of_the_width_costs_at_most_12_percent_and_nothing_twice(embedding, relay, image):
-    embedding.open(tag(f"{image.path}.bmmv", 75))
-    assert embedding.finished() == ["1/64", "load"]
-    assert relay.sent <= 0.12 * image.bytes
-    assert np.array_equal(embedding.picture(), bmmv.decode(bmmv.cut(image.data, size="1/64")))
+@pytest.mark.parametrize("route", [".bmmv", "/stream"])
+def test_a_server_is_asked_once_for_the_box(embedding, relay, image, route):
+    embedding.open(tag(image.path + route, 150))
+    assert embedding.finished() == ["1/64", "1/16", "load"]
+    assert [(t.path, t.range) for t in relay.transfers] == [
+        (f"{image.path}{route}?width=150", None)
+    ]
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.rendition(150)))
 
-    assert grow(embedding, 150, 2)[2:] == ["1/16", "load"]
-    assert grow(embedding, 600, 3)[4:] == ["1/4", "full", "load"]
-    assert relay.transfers[-1].path.endswith("?size=full&have=1/16")
-    assert relay.sent <= 1.01 * image.bytes + HEADERS
-    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+
+def test_a_growing_box_keeps_its_picture_and_a_shrinking_one_fetches_nothing(
+    embedding, relay, image
+):
+    embedding.open(tag(f"{image.path}.bmmv", 150))
+    embedding.finished()
+    relay.allow(relay.sent + 500)
+    with embedding.page.expect_response("**/*width=600"):
+        embedding.change("element.width = 600; element.height = 400")
+    assert psnr(embedding.picture(), image.pixels) > 24
+    relay.allow(math.inf)
+    assert embedding.finished(2)[3:] == ["1/4", "full", "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.rendition(600)))
+
+    embedding.change("element.width = 75; element.height = 50")
+    embedding.until("keptBy(document.querySelector('bmmv-img')) === 75")
+    assert embedding.queries == ["width=150", "width=600"]
+
+
+@pytest.mark.parametrize(
+    ("extra", "query"),
+    [
+        ('style="width: 283px"', "width=300"),
+        ('style="width: 299.5px"', "width=300"),
+        ('quality="50"', "width=600&quality=50"),
+        ('style="width: 90px; height: 90px; object-fit: cover"', "width=90&height=90&fit=outside"),
+        ('style="width: 300px; height: 90px; object-fit: contain"', "width=300&height=90"),
+    ],
+)
+def test_the_address_follows_the_layout_on_a_ladder(embedding, image, extra, query):
+    embedding.open(tag(f"{image.path}.bmmv", extra=extra))
+    assert embedding.finished()[-1] == "load"
+    assert embedding.queries == [query]
+
+
+def test_a_preloaded_rendition_is_the_only_request(embedding, relay, image):
+    relay.tamper = lambda path, reply: reply.headers.update({"cache-control": "no-store"})
+    preload = f'<link rel="preload" as="fetch" crossorigin href="~{image.path}.bmmv?width=320">'
+    embedding.open(preload + tag(f"{image.path}.bmmv", extra='style="width: 290px"'))
+    assert embedding.finished()[-1] == "load"
+    assert embedding.queries == ["width=320"]
+
+
+def test_a_signed_address_is_left_as_it_is(embedding, image):
+    embedding.open(tag(f"{image.path}.bmmv?s=0123", 150))
+    assert embedding.finished()[-1] == "load"
+    assert set(embedding.queries) == {"s=0123"}
+
+
+def test_a_released_server_that_refuses_a_width_is_read_as_a_static_host(embedding, relay, image):
+    def refuse_options(target, reply):
+        if "?" in target:
+            reply.status = 422
+
+    relay.tamper = refuse_options
+    embedding.open(tag(f"{image.path}.bmmv"))
+    assert embedding.finished() == [*SIZES, "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(prefix_for(image.data, 600)))
 
 
 def test_a_large_picture_in_a_small_box_goes_below_the_four_sizes(embedding, relay, store):
     wide = store(np.tile(photo()[:64], (1, 30, 1)), quality=20)
     embedding.open(f'<bmmv-img src="~{wide.path}.bmmv" width="280"></bmmv-img>')
     assert embedding.finished() == ["1/4096", "load"]
-    assert relay.transfers[-1].path.endswith("?size=1/4096")
+    assert relay.transfers[-1].path.endswith("?width=280")
     # 18,000 pixels is more than a canvas holds.
     embedding.change("element.size = 'full'")
     assert embedding.finished(2)[2:] == [*SIZES[:3], "load"]
@@ -60,13 +117,30 @@ def test_a_static_host_is_read_in_ranges_that_never_overlap(embedding, relay, im
     relay.files[STATIC_FILE] = image.data
     embedding.open(tag(STATIC_FILE, 75))
     assert embedding.finished() == ["1/64", "load"]
-    assert relay.sent == image.stages[0]["finished"]
+    assert relay.sent == len(prefix_for(image.data, 75))
 
     assert grow(embedding, 600, 2) == ["1/64", "load", *SIZES[1:], "load"]
     spans = [[int(end) for end in t.range[6:].split("-")] for t in relay.transfers]
     assert all(a[1] + 1 == b[0] for a, b in pairwise(spans))
-    assert relay.sent == image.bytes
-    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+    assert relay.sent == len(prefix_for(image.data, 600))
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.data[: relay.sent]))
+
+
+@pytest.mark.parametrize(
+    ("width", "quality", "lossless"), [(240, 75, False), (420, 60, True), (111, 90, False)]
+)
+def test_a_static_file_stops_where_the_library_would_and_is_reduced_by_lanczos(
+    embedding, relay, image, width, quality, lossless
+):
+    relay.files[STATIC_FILE] = data = bmmv.encode(image.pixels, lossless=lossless)
+    embedding.open(tag(STATIC_FILE, width, f'quality="{quality}"'))
+    assert embedding.finished()[-1] == "load"
+    assert relay.sent == len(prefix_for(data, width, quality))
+    header = Header.parse(data)
+    reduction = reduction_for_width(header, header.whole, width, quality)
+    drawn = bmmv.decode(data[: relay.sent], size=["full", "1/4", "1/16"][reduction])
+    expected = Image.fromarray(drawn).resize((width, width * 2 // 3), Image.Resampling.LANCZOS)
+    assert psnr(embedding.picture(), np.asarray(expected)) > 48
 
 
 def test_a_host_with_no_ranges_is_asked_once(embedding, relay, image):
@@ -77,6 +151,7 @@ def test_a_host_with_no_ranges_is_asked_once(embedding, relay, image):
     assert embedding.finished() == ["1/64", "load"]
     assert grow(embedding, 150, 2)[-1] == "load"
     relay.allow(math.inf)
+    embedding.change("element.size = 'full'")
     assert grow(embedding, 600, 3)[-1] == "load"
     assert len(relay.transfers) == 1
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
@@ -94,6 +169,7 @@ def test_a_static_copy_of_a_server_address_ignores_the_query(embedding, relay, i
 def test_a_dense_screen_gets_the_next_size(embedding, image):
     embedding.open(tag(f"{image.path}.bmmv", 75))
     assert embedding.finished() == ["1/64", "1/16", "load"]
+    assert embedding.queries == ["width=150"]
 
 
 @pytest.mark.parametrize("route", [".bmmv", "/stream"])
@@ -139,7 +215,7 @@ def test_a_dropped_connection_is_resumed(embedding, relay, image, route):
 
     relay.tamper = drop
     relay.allow(held)
-    embedding.open(tag(path))
+    embedding.open(tag(path, extra='size="full"'))
     embedding.until("events.length")
     relay.allow(math.inf)
     assert embedding.finished() == [*SIZES, "load"]
@@ -148,13 +224,29 @@ def test_a_dropped_connection_is_resumed(embedding, relay, image, route):
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
 
 
+def test_a_dropped_rendition_is_resumed(embedding, relay, image):
+    def drop(target, reply):
+        if target.startswith("/images/") and not relay.transfers:
+            reply.drop_after = 9001
+
+    relay.tamper = drop
+    relay.allow(9000)
+    embedding.open(tag(f"{image.path}.bmmv"))
+    embedding.until("events.length")
+    relay.allow(math.inf)
+    assert embedding.finished() == [*SIZES, "load"]
+    assert set(embedding.queries) == {"width=600"}
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.rendition(600)))
+
+
 def test_a_failure_keeps_the_last_good_picture_and_coming_online_resumes(embedding, relay, image):
     def refuse_all_but_the_start(target, reply):
         if target.startswith("/images/") and relay.transfers:
             reply.status, reply.headers["cache-control"] = 403, "no-store"
 
+    relay.files[STATIC_FILE] = image.data
     relay.tamper = refuse_all_but_the_start
-    embedding.open(tag(f"{image.path}.bmmv"))
+    embedding.open(tag(STATIC_FILE))
     assert embedding.finished()[-1] == "error"
     assert psnr(embedding.picture(), image.pixels) > 25
 

@@ -4,49 +4,19 @@ import math
 
 import numpy as np
 import pytest
-from viewer_rig import SIZES, png, psnr, screenshot
+from layouts import LAYOUTS, SIZED, boxes, boxes_by_layout, in_every_layout
+from viewer_rig import SIZES, png, psnr, screenshot, tag
 
 import bmmv
-
-BOXES = "(name) => [...document.querySelectorAll(name)].map((e) => [e.offsetWidth, e.offsetHeight])"
-SIZED = 'width="600" height="400"'
-LAYOUTS = [
-    # The parent's style, the attributes, and the element's style.
-    ("", "", ""),
-    ("", 'width="300"', ""),
-    ("", 'height="100"', ""),
-    ("", 'width="120" height="120"', ""),
-    ("", 'width="50%"', ""),
-    ("", "", "display:block"),
-    ("", "", "width:150px"),
-    ("", "", "height:100px"),
-    ("", "", "max-height:100px"),
-    ("", SIZED, "width:100%;height:auto"),
-    ("", SIZED, "width:auto;height:100px"),
-    ("", SIZED, "width:90px;height:90px;object-fit:cover"),
-    ("", SIZED, "padding:5px;border:2px solid"),
-    ("", f"{SIZED} hidden", ""),
-    ("width:300px", SIZED, "max-width:100%;height:auto"),
-    ("width:300px", "", "max-width:100%"),
-    ("display:flex;height:500px", 'width="300" height="200"', ""),
-    ("display:grid", 'width="300" height="200"', ""),
-]
 
 
 def test_its_box_is_that_of_an_img_in_many_layouts(embedding, relay, image):
     relay.files["/photo.png"] = png(image.pixels)
-    sources = {"bmmv-img": f"{image.path}.bmmv", "img": "/photo.png"}
-    embedding.open(
-        "".join(
-            f'<div style="{parent}"><{name} src="~{src}" {attributes} style="{own}"></{name}></div>'
-            for parent, attributes, own in LAYOUTS
-            for name, src in sources.items()
-        )
-    )
+    embedding.open(in_every_layout(f"{image.path}.bmmv", "/photo.png"))
     embedding.finished(len(LAYOUTS))
     embedding.page.wait_for_load_state()
-    ours, theirs = (embedding.page.evaluate(BOXES, name) for name in sources)
-    assert dict(zip(LAYOUTS, ours, strict=True)) == dict(zip(LAYOUTS, theirs, strict=True))
+    ours, theirs = boxes_by_layout(embedding.page)
+    assert ours == theirs
 
 
 def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, relay, image):
@@ -60,7 +30,7 @@ def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, rela
     before = after.bounding_box()
     embedding.page.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
     assert after.bounding_box() == before
-    relay.allow(image.stages[0]["end"])
+    relay.allow(3000)
     embedding.until("events.length")
     assert after.bounding_box() == before
     relay.allow(math.inf)
@@ -78,7 +48,7 @@ def test_the_box_holds_with_either_kind_of_style(embedding, image, policy, scrip
     embedding.page.add_init_script(script)
     embedding.open(f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', policy)
     embedding.finished()
-    assert embedding.page.evaluate(BOXES, "bmmv-img") == [[90, 60]]
+    assert boxes(embedding.page, "bmmv-img") == [[90, 60]]
 
 
 @pytest.mark.parametrize("page", [{"java_script_enabled": False}], indirect=True)
@@ -106,7 +76,7 @@ def test_properties_work_even_when_set_before_the_script(embedding, relay, image
     assert embedding.element.evaluate(facts) == [150, 100, 600, 400, True]
 
 
-@pytest.mark.parametrize("attribute", ['size="1/3"', 'decoder="gpu"'])
+@pytest.mark.parametrize("attribute", ['size="1/3"', 'decoder="gpu"', 'quality="high"'])
 def test_a_misspelt_value_is_an_error_that_lists_the_valid_ones(embedding, relay, image, attribute):
     embedding.open(f'<bmmv-img src="~{image.path}.bmmv" {attribute}></bmmv-img>')
     assert embedding.finished() == ["error"]
@@ -130,7 +100,7 @@ def test_a_lazy_image_waits_until_it_is_near(embedding, relay, image):
 def test_a_new_src_in_mid_load_replaces_the_old(embedding, relay, image):
     relay.files["/other.bmmv"] = other = bmmv.encode(image.pixels[::-1])
     relay.allow(image.stages[0]["end"])
-    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" {SIZED}></bmmv-img>')
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" size="full" {SIZED}></bmmv-img>')
     embedding.until("events.length")
     embedding.change(f"element.src = '{relay.url}/other.bmmv'")
     relay.allow(math.inf)
@@ -145,11 +115,11 @@ def test_a_new_src_in_mid_load_replaces_the_old(embedding, relay, image):
 def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image):
     held = image.stages[0]["end"]
     relay.allow(held)
-    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" {SIZED}></bmmv-img>')
+    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" size="full" {SIZED}></bmmv-img>')
     embedding.until("events.length")
     with embedding.page.expect_event("requestfailed"):
         embedding.change("window.removed = element; element.remove()")
-    embedding.until("canvasOf(removed).width === 0")
+    embedding.until("!shownBy(removed)")
     relay.allow(math.inf)
     embedding.page.evaluate("document.body.append(removed)")
     assert embedding.finished() == [*SIZES, "load"]
@@ -157,25 +127,23 @@ def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
 
 
-def test_200_images_share_a_few_workers_and_free_what_is_far(embedding, relay, image):
+def test_200_images_share_a_few_workers_and_leave_no_canvas(embedding, relay, image):
     relay.files["/images/small.bmmv"] = small = bmmv.encode(image.pixels[:96, :128])
     workers = []
     embedding.page.on("worker", lambda worker: workers.append(worker))
     embedding.open(
         "<style>bmmv-img { display: block }</style>"
         + "".join(
-            f'<bmmv-img src="~/images/small.bmmv?{index}" width="128" height="96"></bmmv-img>'
+            tag(f"/images/small.bmmv?{index}", 128, 'size="full" style="height: 96px"')
             for index in range(200)
         )
     )
     assert embedding.finished(200).count("load") == 200
     assert 1 <= len(workers) <= 4
-    held = "[...document.querySelectorAll('bmmv-img')].map((e) => canvasOf(e).width > 0)"
-    embedding.until(f"{held}.lastIndexOf(true) < 25")
+    # A browser frees the pixels of an <img> that is far off, but never those of a canvas.
+    embedding.until("[...document.querySelectorAll('bmmv-img')].every(keptBy)")
 
     requests, events = len(relay.transfers), len(embedding.events)
-    embedding.page.evaluate("scrollTo(0, 1e5)")
-    embedding.until(f"{held}.indexOf(true) > 175 && {held}[199]")
     assert np.array_equal(screenshot(embedding.page.locator("bmmv-img").last), bmmv.decode(small))
     assert (len(relay.transfers), len(embedding.events)) == (requests, events)
 
@@ -207,9 +175,8 @@ def test_any_order_of_changes_ends_in_the_right_picture(embedding, relay, image)
     paths = [f"{image.path}.bmmv", f"{image.path}/stream", "/images/static.bmmv"]
     embedding.open(4 * '<bmmv-img width="75"></bmmv-img>')
     embedding.page.evaluate(MEDDLE, [relay.url + path for path in paths])
-    embedding.until(
-        "[...document.body.children].every((e) => e.complete && canvasOf(e).width === 600)"
-    )
+    embedding.until("[...document.body.children].every((e) => e.complete && keptBy(e) === 600)")
     assert [event for event in embedding.events if event["type"] == "error"] == []
     for element in embedding.page.locator("bmmv-img").all():
-        assert np.array_equal(screenshot(element), bmmv.decode(image.data))
+        # A rendition, or any prefix that is long enough.
+        assert psnr(screenshot(element), image.pixels) > 31

@@ -5,20 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from viewer_rig import NO_WASM, SIZES, photo, psnr
+from viewer_rig import NO_WASM, SIZES, eventually, photo, psnr, tag
 
 import bmmv
 from bench.browser.chromium import throttle
 
 
-def tag(path, extra=""):
-    return f'<bmmv-img src="~{path}" width="600" height="400" {extra}></bmmv-img>'
-
-
 @pytest.mark.parametrize("route", [".bmmv", "/stream"])
 def test_each_stage_is_painted_before_later_bytes_arrive(embedding, relay, image, route):
     relay.allow(0)
-    embedding.open(tag(image.path + route))
+    embedding.open(tag(image.path + route, extra='size="full"'))
     qualities = []
     for count, stage in enumerate(image.stages, 1):
         relay.allow(stage["end"])
@@ -35,19 +31,19 @@ def test_each_stage_is_painted_before_later_bytes_arrive(embedding, relay, image
     assert all(a < b for a, b in pairwise(qualities))
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
     assert relay.sent == image.bytes
-    if route == "/stream":
-        assert [transfer.range for transfer in relay.transfers] == [None]
-    else:
-        assert {transfer.status for transfer in relay.transfers} == {206}
+    assert [transfer.range for transfer in relay.transfers] == [None]
 
 
-def test_the_picture_sharpens_between_stages(embedding, relay, image):
-    relay.allow(image.bytes - 1)
+def test_a_rendition_sharpens_between_stages(embedding, relay, image):
+    data = image.rendition(600)
+    relay.allow(len(data) - 1)
     embedding.open(tag(f"{image.path}.bmmv"))
     embedding.until("events.length === 4")
-    almost = bmmv.decode(image.data[:-1])
-    assert any(np.array_equal(embedding.picture(), almost) for _ in range(200))
-    assert len(embedding.events) == 4
+    almost = bmmv.decode(data[:-1])
+    eventually(lambda: np.array_equal(embedding.picture(), almost))
+    assert [(event["width"], event["height"]) for event in embedding.events] == [
+        (stage["width"], stage["height"]) for stage in image.stages
+    ]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +58,7 @@ def test_the_picture_sharpens_between_stages(embedding, relay, image):
 )
 def test_the_server_decodes_the_same_four_sizes(embedding, image, extra, policy, script):
     embedding.page.add_init_script(script)
-    embedding.open(tag(f"{image.path}.bmmv", extra), policy)
+    embedding.open(tag(f"{image.path}.bmmv", extra=extra), policy)
     assert embedding.finished() == [*SIZES, "load"]
     assert [(e["decoder"], e["width"], e["height"]) for e in embedding.events[:4]] == [
         ("server", stage["width"], stage["height"]) for stage in image.stages
@@ -71,27 +67,29 @@ def test_the_server_decodes_the_same_four_sizes(embedding, image, extra, policy,
 
 
 @pytest.mark.parametrize("fault", ["missing", "not valid"])
-def test_a_decoder_that_does_not_compile_falls_back(embedding, relay, image, fault):
+def test_a_decoder_that_does_not_compile_falls_back_and_says_why(embedding, relay, image, fault):
     def spoil(path, reply):
         if path.endswith(".wasm"):
             reply.status, reply.body = 404 if fault == "missing" else 200, b"\0asm"
 
     relay.tamper = spoil
-    embedding.open(tag(f"{image.path}/stream"))
+    with embedding.page.expect_console_message(lambda said: "falls back" in said.text) as warning:
+        embedding.open(tag(f"{image.path}/stream"))
+    assert ("answered 404" if fault == "missing" else "CompileError") in warning.value.text
     assert embedding.finished() == [*SIZES, "load"]
     assert embedding.events[0]["decoder"] == "server"
 
 
 def test_a_method_that_the_browser_lacks_falls_back(embedding, store):
     other = store(photo()[:96, :128], method="dct-speck")
-    embedding.open(f'<bmmv-img src="~{other.path}.bmmv"></bmmv-img>')
+    embedding.open(f'<bmmv-img src="~{other.path}.bmmv" size="full"></bmmv-img>')
     assert embedding.finished() == [*SIZES, "load"]
     assert embedding.events[0]["decoder"] == "server"
     assert psnr(embedding.picture(), other.pixels) > 28
 
 
 def test_decoder_wasm_does_not_fall_back(embedding, image):
-    embedding.open(tag(f"{image.path}.bmmv", 'decoder="wasm"'), NO_WASM)
+    embedding.open(tag(f"{image.path}.bmmv", extra='decoder="wasm"'), NO_WASM)
     assert embedding.finished() == ["error"]
     assert "WebAssembly" in embedding.events[0]["message"]
 
@@ -105,7 +103,7 @@ def test_a_throttled_link_straight_to_the_server(embedding, server, image):
     )
     embedding.open(body.replace("~", origin), script=False)
     assert embedding.finished() == [*SIZES, "load"]
-    assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.rendition(600)))
 
 
 @pytest.mark.parametrize(
@@ -137,7 +135,7 @@ def test_webassembly_draws_what_the_native_decoder_does(embedding, relay, shape,
 def test_the_picture_is_asked_for_while_the_decoder_loads(embedding, image):
     held = []
     embedding.page.route("**/bmmv.wasm", lambda route: held.append(route))
-    with embedding.page.expect_response("**/*.bmmv"):
+    with embedding.page.expect_response("**/*.bmmv?*"):
         embedding.open(tag(f"{image.path}.bmmv"))
     while not held:
         embedding.page.wait_for_timeout(10)
@@ -146,11 +144,11 @@ def test_the_picture_is_asked_for_while_the_decoder_loads(embedding, image):
     assert embedding.finished()[-1] == "load"
 
 
-def test_all_that_the_element_loads_is_at_most_30_kb_gzipped(embedding, relay, image, server):
+def test_the_element_loads_two_files_of_at_most_30_kb_gzipped(embedding, relay, image, server):
     loaded = set()
     relay.tamper = lambda path, reply: loaded.add(path)
     embedding.open(tag(f"{image.path}.bmmv"))
     embedding.finished()
-    paths = [path for path in loaded if path.startswith("/static/")]
-    assert {"bmmv-img.js", "worker.js", "bmmv.wasm"} <= {path.split("/")[-1] for path in paths}
+    paths = {path for path in loaded if path.startswith("/static/")}
+    assert paths == {"/static/bmmv-img.js", "/static/bmmv.wasm"}
     assert sum(server.get(path).num_bytes_downloaded for path in paths) <= 30_000

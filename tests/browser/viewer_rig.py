@@ -1,18 +1,15 @@
-"""What the browser tests share: pictures, a faulty relay before the server, and a watched page."""
+"""What the browser tests share: pictures, and a watched page."""
 
 import io
 import math
+import time
 
-import httpx
 import numpy as np
 from PIL import Image
 from skimage import data
 
-from bench.browser.host import Host, Reply
-
 SIZES = ["1/64", "1/16", "1/4", "full"]
 NO_WASM = "script-src http://127.0.0.1:*; worker-src blob:"
-_HOP_HEADERS = {"connection", "content-encoding", "content-length", "transfer-encoding"}
 
 # Events that do not bubble are still captured on their way down.
 RECORDER = """
@@ -22,13 +19,20 @@ for (const type of ["stage", "load", "error"]) {
     if (target.localName === "bmmv-img") events.push({ type, id: target.id, ...detail });
   }, true);
 }
-window.canvasOf = (element) => element.shadowRoot.querySelector("canvas") ?? { width: 0 };
+window.shownBy = (element) => element.shadowRoot?.querySelector("canvas, img");
+// The width of the last picture, once an <img> has taken it over from the canvas.
+window.keptBy = (element) => shownBy(element)?.naturalWidth;
 """
 
 
 def photo():
     """600 by 400."""
     return data.coffee()
+
+
+def tag(path, width=600, extra="", child=""):
+    size = f'width="{width}" height="{width * 2 // 3}"'
+    return f'<bmmv-img src="~{path}" {size} {extra}>{child}</bmmv-img>'
 
 
 def png(pixels):
@@ -46,28 +50,11 @@ def psnr(a, b):
     return 10 * math.log10(255**2 / error) if error else math.inf
 
 
-class Relay(Host):
-    """Another origin's host. It passes on to the server whatever it has no file for."""
-
-    def __init__(self, server):
-        super().__init__()
-        self._client = httpx.Client(base_url=server, trust_env=False)
-        self.tamper = lambda path, reply: None
-
-    def __exit__(self, *details):
-        super().__exit__(*details)
-        self._client.close()
-
-    def answer(self, target, headers):
-        if target.partition("?")[0] in self.files:
-            reply = super().answer(target, headers)
-        else:
-            passed = {name: headers[name] for name in ("range", "accept") if name in headers}
-            response = self._client.get(target, headers=passed)
-            kept = {k: v for k, v in response.headers.items() if k not in _HOP_HEADERS}
-            reply = Reply(response.content, response.status_code, kept)
-        self.tamper(target, reply)
-        return reply
+def eventually(condition):
+    """For what only a screenshot shows. Each try takes the time of one."""
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
 
 
 class Embedding:
@@ -112,6 +99,10 @@ class Embedding:
     def change(self, statement):
         """Runs a statement in which `element` is the first <bmmv-img>."""
         self.element.evaluate(f"(element) => {{ {statement} }}")
+
+    @property
+    def queries(self):
+        return [transfer.path.partition("?")[2] for transfer in self.relay.transfers]
 
     def picture(self):
         return screenshot(self.element)

@@ -16,7 +16,6 @@ from skimage.data import camera
 
 import bmmv
 import hatch_build
-from bmmv_server.web.scripts import without_comments
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +67,7 @@ def test_an_install_serves_pictures_and_the_viewer(request, new_environment, tmp
         assert http.get("/").text == (ROOT / "static/index.html").read_text()
         for script in (ROOT / "static").rglob("*.js"):
             sent = http.get(f"/{script.relative_to(ROOT)}").content
-            assert sent == without_comments(script.read_bytes())
+            assert sent == script.read_bytes()
 
 
 def test_the_wheel_is_tagged_for_this_platform_and_any_python(wheel):

@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 from uploadable import noise
 
-from bmmv_server.web.scripts import without_comments
-
 STATIC = Path(__file__).parents[2] / "static"
 
 
@@ -23,8 +21,6 @@ def test_the_gallery_has_a_policy_with_no_inline_script(folder_server):
 )
 def test_the_viewer_is_served_for_any_origin(folder_server, name, media_type):
     http, path, content = folder_server.http, f"/static/{name}", (STATIC / name).read_bytes()
-    if name.endswith(".js"):
-        content = without_comments(content)
     zipped, plain = http.get(path), http.get(path, headers={"accept-encoding": "identity"})
     assert zipped.content == plain.content == content
     assert zipped.num_bytes_downloaded < plain.num_bytes_downloaded == len(content)
@@ -32,11 +28,6 @@ def test_the_viewer_is_served_for_any_origin(folder_server, name, media_type):
     assert zipped.headers["access-control-allow-origin"] == "*"
     assert http.get(path, headers={"if-none-match": zipped.headers["etag"]}).status_code == 304
     assert http.head(path).status_code == 200
-
-
-def test_a_script_loses_only_lines_of_comment_and_indentation():
-    script = b"// a\n/**\n * b\n */\nf(() => {\n  /** c */ g('//d'); /* e */\n  h(); // i\n});\n"
-    assert without_comments(script) == b"f(() => {\n/** c */ g('//d'); /* e */\nh(); // i\n});\n"
 
 
 def test_the_reference_needs_no_network(folder_server):

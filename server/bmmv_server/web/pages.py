@@ -13,7 +13,6 @@ from bmmv_server.replies.conditions import select
 from bmmv_server.replies.negotiation import weights
 from bmmv_server.requests.access import ANYONE
 from bmmv_server.store.records import sha256
-from bmmv_server.web.scripts import without_comments
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it at the top.
@@ -87,8 +86,6 @@ def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> R
 def _load(path: Path, modified: int, zipped: bool) -> tuple[bytes, bytes]:
     """`modified` is part of the cache's key."""
     content = path.read_bytes()
-    if path.suffix == ".js" and path.is_relative_to(_STATIC.resolve()):
-        content = without_comments(content)
     if zipped:
         content = gzip.compress(content, mtime=0)
     return content, etag_of(sha256(content))

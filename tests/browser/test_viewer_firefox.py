@@ -1,4 +1,4 @@
-"""The three paths in Firefox. It is outside the usual run, since it needs firefox-esr.
+"""The core of the element in Firefox.
 
 Playwright drives only its own build of Firefox, so this speaks Firefox's Marionette protocol.
 """
@@ -13,12 +13,14 @@ import time
 
 import numpy as np
 import pytest
+from layouts import LAYOUTS, boxes_by_layout, in_every_layout
 from PIL import Image
-from viewer_rig import NO_WASM, RECORDER, SIZES, Embedding, psnr
+from viewer_rig import NO_WASM, RECORDER, SIZES, Embedding, png, psnr, tag
 
 import bmmv
 from bench.browser.host import Host
 
+ELEMENT = "document.querySelector('bmmv-img')"
 PREFERENCES = {
     "marionette.port": 0,
     # Every page is on loopback, and Firefox has no business elsewhere.
@@ -93,39 +95,56 @@ def firefox(tmp_path_factory):
 
 
 @pytest.fixture
-def show(firefox, relay, image):
+def show(firefox, relay):
     with Host() as site:
         site.files["/recorder.js"] = RECORDER.encode()
         embedding = Embedding(firefox, site, relay)
 
-        def open_page(route, width=600, policy=None):
-            embedding.open(
-                '<body style="margin:0"><script src="/recorder.js"></script>'
-                f'<bmmv-img src="~{image.path}{route}" width="{width}"></bmmv-img>',
-                policy,
-            )
+        def open_page(body, policy=None):
+            recorder = '<body style="margin:0"><script src="/recorder.js"></script>'
+            embedding.open(recorder + body, policy)
             return embedding
 
         yield open_page
 
 
 @pytest.mark.parametrize("route", [".bmmv", "/stream"])
-def test_webassembly_gives_the_native_pixels(firefox, show, image, route):
-    assert show(route).finished() == [*SIZES, "load"]
-    assert np.array_equal(firefox.screenshot()[:400, :600], bmmv.decode(image.data))
+def test_a_rendition_has_the_native_pixels_and_ends_as_an_img(firefox, show, image, route):
+    embedding = show(tag(image.path + route))
+    assert embedding.finished() == [*SIZES, "load"]
+    embedding.until(f"keptBy({ELEMENT})")
+    assert embedding.queries == ["width=600"]
+    assert np.array_equal(firefox.screenshot()[:400, :600], bmmv.decode(image.rendition(600)))
 
 
 def test_the_server_decodes_where_webassembly_is_blocked(firefox, show, image):
-    embedding = show(".bmmv", policy=NO_WASM)
+    embedding = show(tag(f"{image.path}.bmmv"), NO_WASM)
     assert embedding.finished() == [*SIZES, "load"]
     assert embedding.events[0]["decoder"] == "server"
     assert psnr(firefox.screenshot()[:400, :600], image.pixels) > 30
 
 
-def test_growing_fetches_only_what_is_lacking(firefox, show, relay, image):
-    embedding = show(".bmmv", width=75)
+def test_a_static_file_is_read_further_as_the_box_grows(firefox, show, relay, image):
+    relay.files["/images/photo.bmmv"] = image.data
+    embedding = show(tag("/images/photo.bmmv", 75))
     assert embedding.finished() == ["1/64", "load"]
-    firefox.evaluate("document.querySelector('bmmv-img').setAttribute('width', 600)")
+    assert relay.sent < 0.25 * image.bytes
+    firefox.evaluate(f"void Object.assign({ELEMENT}, {{ width: 600, height: 400 }})")
     assert embedding.finished(2)[2:] == [*SIZES[1:], "load"]
-    assert relay.transfers[-1].path.endswith("have=1/64")
-    assert np.array_equal(firefox.screenshot()[:400, :600], bmmv.decode(image.data))
+    assert np.array_equal(firefox.screenshot()[:400, :600], bmmv.decode(image.data[: relay.sent]))
+
+
+def test_its_box_is_that_of_an_img_in_many_layouts(firefox, show, relay, image):
+    relay.files["/photo.png"] = png(image.pixels)
+    embedding = show(in_every_layout(f"{image.path}.bmmv", "/photo.png"))
+    embedding.finished(len(LAYOUTS))
+    ours, theirs = boxes_by_layout(firefox)
+    assert ours == theirs
+
+
+def test_a_failure_shows_the_alt_text_and_names_its_cause(firefox, show, relay):
+    relay.files["/images/page.bmmv"] = b"<!doctype html><h1>Not found</h1>"
+    embedding = show(tag("/images/page.bmmv", extra='alt="A cup"'))
+    assert embedding.finished() == ["error"]
+    assert embedding.events[0]["message"] == "not a bmmv file"
+    assert firefox.evaluate(f"{ELEMENT}.shadowRoot.textContent") == "A cup"

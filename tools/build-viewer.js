@@ -1,0 +1,52 @@
+// Bundles static/viewer/ into static/bmmv-img.js. The result is committed, so that a Python install
+// needs no Node.js. With --check, it fails if that file is out of date.
+
+import { readFile, writeFile } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+import { minify } from "terser";
+
+const inStatic = (name) => fileURLToPath(new URL(`../static/${name}`, import.meta.url));
+const OUTPUT = inStatic("bmmv-img.js");
+const OPTIONS = { bundle: true, write: false, format: "esm", target: "es2022", minify: true };
+
+/** After esbuild, terser saves another twentieth. */
+async function squeezed(options) {
+  const { outputFiles } = await build({ ...OPTIONS, ...options });
+  const { code } = await minify(outputFiles[0].text, { module: true, compress: { passes: 3 } });
+  return code;
+}
+
+const worker = await squeezed({ entryPoints: [inStatic("viewer/worker.js")] });
+
+const oneFolderUp = {
+  name: "one folder up",
+  setup(bundler) {
+    bundler.onResolve({ filter: /server-source\.js$/ }, () => ({
+      path: "./viewer/server-source.js",
+      external: true,
+    }));
+    bundler.onLoad({ filter: /files\.js$/ }, async ({ path }) => ({
+      contents: (await readFile(path, "utf8"))
+        .replaceAll('"./', '"./viewer/')
+        .replaceAll('"../', '"./')
+        .replace('WORKER_TEXT = ""', () => `WORKER_TEXT = ${JSON.stringify(worker)}`),
+    }));
+  },
+};
+
+const element = await squeezed({
+  entryPoints: [inStatic("viewer/element.js")],
+  plugins: [oneFolderUp],
+});
+// On a server, and in a page that has the element already, the script does nothing.
+const bundle = `// bmmv-img, MIT licence. Built from viewer/ by \`npm run build\`.
+if(globalThis.IntersectionObserver&&!customElements.get("bmmv-img")){${element}}
+`;
+
+if (!process.argv.includes("--check")) {
+  await writeFile(OUTPUT, bundle);
+} else if (bundle !== (await readFile(OUTPUT, "utf8"))) {
+  console.error("static/bmmv-img.js is out of date; run `npm run build`");
+  process.exitCode = 1;
+}
