@@ -52,7 +52,8 @@ static void count_neighbour(coefficient_event *event, const band_walk *w, int re
                             int dy, int word, int threshold) {
     bool transposed = w->index % ORIENTATIONS == HIGH_IN_Y;
     for (int age = 0; age < AGES && word >= threshold << age; age++)
-        if (most(dx, dy) <= (stamp_side(relation, age) - 1) / 2)
+        if (relation == OWN && age ? dx + dy == 1
+                                   : most(dx, dy) <= (stamp_side(relation, age) - 1) / 2)
             event->neighbours[relation][age][transposed ? dx : dy][transposed ? dy : dx]++;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     uint16_t threshold;
     uint16_t *words, *scores;
     const stamp *own_stamps;
+    const uint16_t *own_window, *sign_chances; /* each at its middle */
     contexts *contexts;
     context *significance;
     const uint8_t *score_classes;
@@ -44,9 +45,12 @@ static band_walk band_walk_of(const image *im, const group *g, int index, int st
         .own_stamps = stamps_for(im, index, OWN),
         .contexts = &m->contexts,
         .score_classes = im->stamps.score_classes,
+        .sign_chances = im->stamps.sign_chances + MAX_SIGN_LOGIT,
         .sign_weights = m->signs[index],
     };
     if (w.pass == REFINEMENT_PASS) return w;
+    w.own_window =
+        (const uint16_t *)im->stamps.own_windows[w.chroma][orientation] + LANES * WINDOW + LANES;
     w.significance = m->contexts.significance[w.chroma][orientation == DIAGONAL][w.pass];
     for (int i = 0; i < 2 && w.chroma; i++) {
         int other = (index + (i + 1) * ORIENTATIONS) % (3 * ORIENTATIONS);

@@ -9,7 +9,22 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define APART static __attribute__((noinline))
+/* Inlined natively. WebAssembly is fetched by every visitor, and keeps one copy. */
+#ifdef __wasm__
+#define SHARED APART __attribute__((unused))
+#else
+#define SHARED INLINE
+#endif
+#define ROLLED _Pragma("clang loop unroll(disable) vectorize(disable)")
 #define UNROLLED _Pragma("clang loop unroll(full)")
+
+/* Checked in builds with BMMV_DEBUG, such as the fuzzer's. No input may break an invariant. */
+#ifdef BMMV_DEBUG
+#include <assert.h>
+#define INVARIANT(holds) assert(holds)
+#else
+#define INVARIANT(holds) ((void)0)
+#endif
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 

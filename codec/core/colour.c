@@ -51,6 +51,23 @@ static void to_rgba(const parameters *p, float *const rows[MAX_CHANNELS], const 
     }
 }
 
+/* Drops the alpha of four pixels at a time, where bytes can be shuffled. Returns how many it did.
+ */
+INLINE int pack_rgb(const uint8_t *rgba, int count, uint8_t *pixels) {
+    int x = 0;
+#if (defined(__AVX2__) || defined(__ARM_NEON)) && !defined(BMMV_PLAIN)
+    typedef uint8_t bytes __attribute__((vector_size(16), aligned(1), may_alias));
+    for (; x + 6 <= count; x += 4) {
+        bytes four = *(const bytes *)(rgba + 4 * x);
+        *(bytes *)(pixels + 3 * x) =
+            __builtin_shufflevector(four, four, 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0);
+    }
+#else
+    (void)rgba, (void)count, (void)pixels;
+#endif
+    return x;
+}
+
 void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
                   int count, int channels, uint8_t *pixels) {
     to_rgba(p, rows, noise, count);
@@ -59,7 +76,8 @@ void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const fl
         __builtin_memcpy(pixels, rgba, 4 * (size_t)count);
     } else if (channels == 3) {
         /* Each pixel but the last spills a byte, which the next one covers. */
-        for (int x = 0; x < count - 1; x++) __builtin_memcpy(pixels + 3 * x, rgba + 4 * x, 4);
+        for (int x = pack_rgb(rgba, count, pixels); x < count - 1; x++)
+            __builtin_memcpy(pixels + 3 * x, rgba + 4 * x, 4);
         __builtin_memcpy(pixels + 3 * (count - 1), rgba + 4 * (count - 1), 3);
     } else {
         for (int channel = 0; channel < channels; channel++)

@@ -4,6 +4,8 @@
    half the interval. */
 #define NEW_PULL 0.125f
 #define REFINED_PULL 0.03125f
+/* A whole number lies at the start of its interval: just under a half below the middle. */
+#define LOSSLESS_PULL 0.4990234375f
 
 enum { ROWS_AHEAD = 6 };
 
@@ -22,13 +24,14 @@ void fill_scales(const image *im, int level, box held, plane scales) {
 
 INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict scales, float unit,
                            int count, float *restrict out, float rounder) {
-    float down = rounder ? 0.4990234375f : 0;
     EACH_PADDED(x, count) {
         ints word = CONVERTED(*(const unaligned_shorts *)(words + x), ints);
+        /* Without its sign, a word is the middle of what is left open, and its lowest set bit is
+           half of that span. While only the top bit is known, the word is binary 11, then zeros. */
         ints middle = word & ~1, half = middle & -middle;
         floats pull = middle == half + half + half ? (floats)NEW_PULL : (floats)REFINED_PULL;
         floats value = CONVERTED(middle, floats) - CONVERTED(half, floats) * pull;
-        value = value * (floats_load(scales + x) * unit) - down + rounder - rounder;
+        value = ROUNDED(value * (floats_load(scales + x) * unit), -LOSSLESS_PULL, rounder);
         floats_store(out + x, middle == word ? value : -value);
     }
 }

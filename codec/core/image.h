@@ -18,7 +18,6 @@ typedef struct {
 
 typedef struct {
     ptrdiff_t offset; /* from the source's score to the other band's at the same place */
-    int relation;
     const stamp *stamps;
 } score_link;
 
@@ -28,7 +27,8 @@ typedef struct {
     uint16_t *words, *scores;
     tile_state *tiles;
     uint8_t *occupied; /* per tile, with a border: it holds a significant coefficient */
-    int link_count;    /* the other bands, awake, whose scores this one adds to */
+    /* The other bands, awake, whose scores this one adds to: its siblings, then chromas. */
+    int sibling_count, link_count;
     score_link links[4];
 } band;
 

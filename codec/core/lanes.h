@@ -5,7 +5,7 @@
 
 #include "base.h"
 
-enum { LANES = 8 };
+enum { LANES = 8, WINDOW = 2 * LANES };
 
 #ifdef BMMV_PLAIN
 
@@ -18,17 +18,26 @@ INLINE uint64_t tile_at_least(const uint16_t *tile, ptrdiff_t stride, uint16_t t
     for (int i = 0; i < 64; i++) mask |= (uint64_t)(tile[i / 8 * stride + i % 8] >= threshold) << i;
     return mask;
 }
-INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask, uint16_t each) {
+INLINE uint64_t tile_above(const uint16_t *tile, ptrdiff_t stride, const uint16_t *more,
+                           int16_t limit) {
+    uint64_t mask = 0;
+    for (int i = 0; i < 64; i++) {
+        int sample = tile[i / 8 * stride + i % 8] + (more ? more[i / 8 * WINDOW + i % 8] : 0);
+        mask |= (uint64_t)((int16_t)sample > limit) << i;
+    }
+    return mask;
+}
+INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask) {
     uint32_t total = 0;
     for (int i = 0; i < 64; i++)
-        if (mask >> i & 1) total += tile[i / 8 * stride + i % 8] + each;
+        if (mask >> i & 1) total += tile[i / 8 * stride + i % 8];
     return total;
 }
 
 #else
 
 #if defined(__SSE2__)
-#include <emmintrin.h>
+#include <immintrin.h>
 #elif defined(__wasm_simd128__)
 #include <wasm_simd128.h>
 #else
@@ -57,6 +66,40 @@ INLINE int16_t lanes_total(lanes v) {
     return (int16_t)v[0];
 }
 
+#ifdef __AVX2__
+
+/* A vector holds rows y and y + 2, since packing two vectors interleaves their halves. */
+typedef uint16_t rows __attribute__((vector_size(32)));
+typedef int16_t signed_rows __attribute__((vector_size(32)));
+enum { ROWS_AT_ONCE = 2 };
+
+INLINE rows rows_load(const uint16_t *at, ptrdiff_t stride) {
+    return (rows)_mm256_loadu2_m128i((const __m128i *)(at + 2 * stride), (const __m128i *)at);
+}
+INLINE uint64_t lane_bits(signed_rows first, signed_rows second) {
+    return (uint32_t)_mm256_movemask_epi8(_mm256_packs_epi16((__m256i)first, (__m256i)second));
+}
+INLINE rows rows_of_mask(uint64_t mask) {
+    return __builtin_shufflevector((rows)_mm256_set1_epi32((int)mask), (rows){0}, 0, 0, 0, 0, 0, 0,
+                                   0, 0, 9, 9, 9, 9, 9, 9, 9, 9);
+}
+#define LANE_BITS {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128}
+INLINE lanes rows_folded(rows v) {
+    return (lanes)_mm256_castsi256_si128((__m256i)v) +
+           (lanes)_mm256_extracti128_si256((__m256i)v, 1);
+}
+
+#else
+
+typedef lanes rows;
+typedef signed_lanes signed_rows;
+enum { ROWS_AT_ONCE = 1 };
+
+INLINE rows rows_load(const uint16_t *at, ptrdiff_t stride) {
+    (void)stride;
+    return lanes_load(at);
+}
+
 /* One bit for each lane of two comparisons. */
 INLINE uint64_t lane_bits(signed_lanes first, signed_lanes second) {
 #if defined(__SSE2__)
@@ -69,25 +112,54 @@ INLINE uint64_t lane_bits(signed_lanes first, signed_lanes second) {
 #endif
 }
 
+/* Each lane gets the 16 bits of the mask that stand for its row and the next. */
+INLINE rows rows_of_mask(uint64_t mask) { return lanes_filled((int)(mask & 0xFFFF)); }
+#define LANE_BITS {1, 2, 4, 8, 16, 32, 64, 128}
+INLINE lanes rows_folded(rows v) { return v; }
+
+#endif
+
+/* Two loads, from rows y and y + 1, cover the rows up to the next y. */
+#define EACH_ROW_PAIR(y) UNROLLED for (int y = 0; y < 8; y += 2 * ROWS_AT_ONCE)
+
 INLINE uint64_t tile_at_least(const uint16_t *tile, ptrdiff_t stride, uint16_t threshold) {
     uint64_t mask = 0;
-    UNROLLED for (int y = 0; y < 8; y += 2) mask |=
-        lane_bits((signed_lanes)(lanes_load(tile + y * stride) >= threshold),
-                  (signed_lanes)(lanes_load(tile + (y + 1) * stride) >= threshold))
-        << 8 * y;
+    EACH_ROW_PAIR(y) {
+        rows upper = rows_load(tile + y * stride, stride);
+        rows lower = rows_load(tile + (y + 1) * stride, stride);
+        mask |= lane_bits((signed_rows)(upper >= threshold), (signed_rows)(lower >= threshold))
+                << 8 * y;
+    }
     return mask;
 }
 
-/* The masked samples plus `each` for every one. The total must be below 65536. */
-INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask, uint16_t each) {
-    lanes bits = {1, 2, 4, 8, 16, 32, 64, 128}, total = {0};
-    UNROLLED for (int y = 0; y < 8; y += 2) {
-        lanes pair = lanes_filled((int)(mask >> 8 * y & 0xFFFF));
-        total += (lanes_load(tile + y * stride) + each) & (lanes)((pair & bits) == bits);
-        total +=
-            (lanes_load(tile + (y + 1) * stride) + each) & (lanes)((pair & bits << 8) == bits << 8);
+/* Takes the samples as signed, which x86 compares in half the time. `more`, unless it is null, is
+   added first; its rows lie WINDOW apart. */
+INLINE uint64_t tile_above(const uint16_t *tile, ptrdiff_t stride, const uint16_t *more,
+                           int16_t limit) {
+    uint64_t mask = 0;
+    EACH_ROW_PAIR(y) {
+        rows upper = rows_load(tile + y * stride, stride);
+        rows lower = rows_load(tile + (y + 1) * stride, stride);
+        if (more) {
+            upper += rows_load(more + y * WINDOW, WINDOW);
+            lower += rows_load(more + (y + 1) * WINDOW, WINDOW);
+        }
+        mask |= lane_bits((signed_rows)upper > limit, (signed_rows)lower > limit) << 8 * y;
     }
-    return (uint16_t)lanes_total(total);
+    return mask;
+}
+
+/* The sum of the masked samples, which must be below 65536. */
+INLINE uint32_t tile_total(const uint16_t *tile, ptrdiff_t stride, uint64_t mask) {
+    rows bits = LANE_BITS, total = {0};
+    EACH_ROW_PAIR(y) {
+        rows wanted = rows_of_mask(mask >> 8 * y);
+        total += rows_load(tile + y * stride, stride) & (rows)((wanted & bits) == bits);
+        total +=
+            rows_load(tile + (y + 1) * stride, stride) & (rows)((wanted & bits << 8) == bits << 8);
+    }
+    return (uint16_t)lanes_total(rows_folded(total));
 }
 
 #endif

@@ -10,9 +10,11 @@
 INLINE float rounder_for(bool lossless) { return lossless ? TO_NEAREST : 0; }
 
 /* The formulas are macros, so that they serve single floats and vectors alike. */
+#define ROUNDED(value, lean, rounder)                                                              \
+    ((rounder) ? (value) + (lean) + (rounder) - (rounder) : (value))
 #define PREDICTED_DIFFERENCE(second_before, before, after, second_after, rounder)                  \
-    (0.34375f * ((before) - (after)) - 0.046875f * ((second_before) - (second_after)) +            \
-     (rounder) - (rounder))
+    ROUNDED(0.34375f * ((before) - (after)) - 0.046875f * ((second_before) - (second_after)),      \
+            -0.0f, rounder)
 
 /* Lossless means round halves down along rows and up along columns. One fixed direction adds half
    the noise that ties to even would, and the two cancel in the block's mean. */
@@ -21,7 +23,7 @@ INLINE float rounder_for(bool lossless) { return lossless ? TO_NEAREST : 0; }
 
 /* How far a pair's mean lies above its second sample. `share` is the first sample's part of it. */
 #define MEAN_ABOVE_SECOND(difference, share, lean, rounder)                                        \
-    ((difference) * (share) + ((rounder) ? (lean) : 0) + (rounder) - (rounder))
+    ROUNDED((difference) * (share), lean, rounder)
 
 /* The lossless colour transform: luma less green, from red less green and blue less green. */
 #define LUMA_ABOVE_GREEN(red, blue) (((red) + (blue)) * 0.25f - 0.125f + TO_NEAREST - TO_NEAREST)

@@ -2,14 +2,26 @@
 
 #include "trained.h"
 
-static void stamp_init(stamp made, const uint8_t weights[3][3], int relation, int age,
+/* Adds one age's weights to a stamp. The source lies in its row `middle`. */
+static void stamp_grow(stamp made, const uint8_t weights[3][3], int relation, int age, int middle,
                        bool transposed) {
-    int rows = stamp_side(relation, age), reach = (rows - 1) / 2;
-    for (int y = 0; y < rows; y++) {
-        for (int x = 0; x < rows; x++) {
-            int dx = stamp_distance(relation, x - reach), dy = stamp_distance(relation, y - reach);
-            made[y][x - reach + STAMP_CENTRE] = transposed ? weights[dx][dy] : weights[dy][dx];
+    int side = stamp_side(relation, age), reach = (side - 1) / 2;
+    for (int y = -reach; y < side - reach; y++) {
+        for (int x = -reach; x < side - reach; x++) {
+            int dx = stamp_distance(relation, x), dy = stamp_distance(relation, y);
+            made[y + middle][x + STAMP_CENTRE] += transposed ? weights[dx][dy] : weights[dy][dx];
         }
+    }
+}
+
+static void stamps_of_relation(stamp made[2 * AGES], const uint8_t weights[AGES][3][3],
+                               int relation, bool transposed) {
+    for (int age = 0; age < AGES; age++) {
+        stamp_grow(made[age], weights[age], relation, age, (stamp_side(relation, age) - 1) / 2,
+                   transposed);
+        for (int later = age; later < AGES; later++)
+            stamp_grow(made[AGES + later], weights[age], relation, age,
+                       (stamp_side(relation, 0) - 1) / 2, transposed);
     }
 }
 
@@ -17,10 +29,18 @@ void stamps_init(stamp_table *table) {
     for (int chroma = 0; chroma < 2; chroma++)
         for (int orientation = 0; orientation < ORIENTATIONS; orientation++)
             for (int relation = 0; relation < RELATIONS; relation++)
-                for (int age = 0; age < AGES; age++)
-                    stamp_init(table->of[chroma][orientation][relation][age],
-                               trained_stamps[chroma][orientation == DIAGONAL][relation][age],
-                               relation, age, orientation == HIGH_IN_Y);
+                stamps_of_relation(table->of[chroma][orientation][relation],
+                                   trained_stamps[chroma][orientation == DIAGONAL][relation],
+                                   relation, orientation == HIGH_IN_Y);
+    for (int kind = 0; kind < 2 * ORIENTATIONS; kind++) {
+        int chroma = kind / ORIENTATIONS, orientation = kind % ORIENTATIONS;
+        for (int y = 0; y < STAMP_ROWS; y++)
+            __builtin_memcpy(&table->own_windows[chroma][orientation][LANES - STAMP_ROWS / 2 + y]
+                                                [LANES - STAMP_CENTRE],
+                             table->of[chroma][orientation][OWN][0][y], sizeof(uint16_t[LANES]));
+    }
+    for (int i = 0; i < COUNT(table->sign_chances); i++)
+        table->sign_chances[i] = (uint16_t)chance_of(i - MAX_SIGN_LOGIT);
     for (uint32_t i = POSSIBLE_SCORE >> SCORE_CLASS_SHIFT; i < sizeof table->score_classes; i++)
         table->score_classes[i] = (uint8_t)least(
             log_class(i << SCORE_CLASS_SHIFT, 2) - log_class(POSSIBLE_SCORE, 2), SCORE_CLASSES - 1);

@@ -12,7 +12,7 @@ enum { LIKELY_PASS, POSSIBLE_PASS, ZEROTREE_PASS, REFINEMENT_PASS, PASSES };
 enum { LIKELY_SCORE = 320, POSSIBLE_SCORE = 128, TREE_BIAS = 6 };
 
 /* The top three bits of a score hold the signed strength of its own coefficient. */
-enum { STRENGTH_SHIFT = 13, SCORE_MASK = (1 << STRENGTH_SHIFT) - 1 };
+enum { STRENGTH_SHIFT = 13, ONE_STRENGTH = 1 << STRENGTH_SHIFT, SCORE_MASK = ONE_STRENGTH - 1 };
 
 enum { SCORE_CLASSES = 16, TREE_CLASSES = 16, CROWDS = 3, SHARES = 16, REFINE_CLASSES = 6 };
 enum { SCORE_CLASS_SHIFT = 4 };
@@ -29,7 +29,7 @@ typedef struct {
 
 enum { CONTEXT_COUNT = sizeof(contexts) / sizeof(context) };
 
-enum { OWN_CLUES = 4, SIGN_CLUES = 8 };
+enum { OWN_CLUES = 4, SIGN_CLUES = 8, MAX_SIGN_LOGIT = 1000 };
 
 typedef struct {
     contexts contexts;
@@ -45,11 +45,17 @@ enum { AGES = 4, STAMP_ROWS = 5, STAMP_CENTRE = 3 };
 /* What a coefficient adds to the scores around it on reaching an age. */
 typedef uint16_t stamp[STAMP_ROWS][LANES];
 typedef struct {
-    stamp of[2][ORIENTATIONS][RELATIONS][AGES]; /* by the band that takes it: [chroma] */
+    /* By the band that takes it: [chroma]. Entry AGES + a is the sum of those up to age a. */
+    stamp of[2][ORIENTATIONS][RELATIONS][2 * AGES];
+    /* The stamp of a new coefficient on its own band, in the middle of enough zeros that a tile
+       can be cut from it for any place of the coefficient. */
+    uint16_t own_windows[2][ORIENTATIONS][WINDOW][WINDOW];
+    uint16_t sign_chances[2 * MAX_SIGN_LOGIT + 1];
     uint8_t score_classes[(SCORE_MASK >> SCORE_CLASS_SHIFT) + 1];
 } stamp_table;
 
-/* The side of a stamp's square. Training found next to nothing beyond these. */
+/* The side of a stamp's square. Training found next to nothing beyond these. In its own band, a
+   coefficient that ages stamps only its four nearest neighbours. */
 INLINE int stamp_side(int relation, int age) {
     if (relation == PARENT) return 4;
     if (relation == OWN) return age ? 3 : 5;

@@ -7,18 +7,17 @@
 
 INLINE void take_new_coefficient(coder *c, bool encoding, const band_walk *w, ptrdiff_t at) {
     uint16_t *score = w->scores + at;
+    ptrdiff_t stride = w->stride;
+    int clues[SIGN_CLUES];
+    sign_clues(w, score, clues);
+    /* Stamps do not depend on the sign, so the next symbol's score need not wait for it. */
+    add_stamp(score, stride, w->own_stamps[0], stamp_side(OWN, 0));
     bool negative = encoding && w->words[at] & 1;
-    negative = w->chroma ? code_sign(c, encoding, w, score, SIGN_CLUES, negative)
-                         : code_sign(c, encoding, w, score, OWN_CLUES, negative);
+    negative = w->chroma ? code_sign(c, encoding, w, score, clues, SIGN_CLUES, negative)
+                         : code_sign(c, encoding, w, score, clues, OWN_CLUES, negative);
     if (!encoding) w->words[at] = (uint16_t)(w->threshold | w->threshold >> 1 | negative);
-
-    /* The strength goes in as a row: a narrow store would stall the wide loads after it. */
-    static const uint16_t strengths[2][LANES] = {{[STAMP_CENTRE] = 1 << STRENGTH_SHIFT},
-                                                 {[STAMP_CENTRE] = 7 << STRENGTH_SHIFT}};
-    add_stamp(score, w->stride, w->own_stamps[0], stamp_side(OWN, 0));
-    lanes_add_to(score - STAMP_CENTRE, strengths[negative]);
-    for (int i = 0; i < w->band->link_count; i++)
-        stamp_link(&w->band->links[i], score, w->stride, 0);
+    *score = (uint16_t)(*score + (negative ? -ONE_STRENGTH : ONE_STRENGTH));
+    stamp_links(w->band, score, stride);
 }
 
 /* Out of line, and with the coder passed by value, so that the callers' loops stay in registers. */
@@ -43,11 +42,19 @@ INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, ti
     *t.occupied = 1;
 }
 
+SHARED uint32_t tree_total(const band_walk *w, tile_place t, uint64_t members) {
+    return tile_total(w->scores + t.at, w->stride, members) +
+           TREE_BIAS * (uint32_t)__builtin_popcountll(members);
+}
+
 /* Codes, one by one, the pending coefficients that score at least `least_score`. */
 INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_place t,
-                          uint16_t least_score) {
+                          int least_score) {
     uint64_t pending = t.state->pending;
-    uint64_t chosen = pending & tile_at_least(w->scores + t.at, w->stride, least_score);
+    /* Only a significant coefficient's score can look negative, and that one is not pending. */
+    int16_t limit = (int16_t)(least_score - 1);
+    uint64_t chosen = pending & tile_above(w->scores + t.at, w->stride, NULL, limit);
+    if (!chosen) return true;
     while (chosen && coder_ready(c, encoding)) {
         int bit = __builtin_ctzll(chosen);
         ptrdiff_t at = t.at + offset_in_tile(bit, w->stride);
@@ -56,8 +63,11 @@ INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_plac
         chosen &= chosen - 1;
         context *x = &w->significance[w->score_classes[w->scores[at] >> SCORE_CLASS_SHIFT]];
         if (code_bit(c, encoding, x, encoding && w->words[at] >= w->threshold)) {
+            /* Before the stamp is stored: loads that overlap fresh stores would wait for them. */
+            const uint16_t *stamped = w->own_window - offset_in_tile(bit, WINDOW);
+            __builtin_assume(stamped);
+            chosen = pending & tile_above(w->scores + t.at, w->stride, stamped, limit);
             code_new_coefficient(c, encoding, w, t, bit);
-            chosen = pending & tile_at_least(w->scores + t.at, w->stride, least_score);
         }
     }
     t.state->pending = pending;
@@ -65,26 +75,33 @@ INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_plac
 }
 
 INLINE int crowd_around(const uint8_t *occupied, int row) {
-    int count = occupied[-row - 1] + occupied[-row] + occupied[-row + 1] + occupied[-1] +
-                occupied[0] + occupied[1] + occupied[row - 1] + occupied[row] + occupied[row + 1];
+    uint32_t above, beside, below;
+    __builtin_memcpy(&above, occupied - row - 1, sizeof above);
+    __builtin_memcpy(&beside, occupied - 1, sizeof beside);
+    __builtin_memcpy(&below, occupied + row - 1, sizeof below);
+    /* Each byte sums a column, and the product sums the first three columns in its top byte. */
+    uint32_t count = (above + beside + below) * 0x01010100 >> 24;
     return (count > 0) + (count > 3);
 }
 
 /* Halves a branch that holds a new coefficient until only its first one is left, and codes that. */
 INLINE bool code_branch(coder *c, bool encoding, const band_walk *w, tile_place t, uint64_t *branch,
                         uint64_t significant) {
+    /* The top half, the left half, and so on down to every other row and column. */
     static const uint64_t first_halves[6] = {0x00000000FFFFFFFF, 0x0F0F0F0F0F0F0F0F,
                                              0x0000FFFF0000FFFF, 0x3333333333333333,
                                              0x00FF00FF00FF00FF, 0x5555555555555555};
     uint64_t mask = *branch, pending = t.state->pending;
-    uint32_t total = tile_total(w->scores + t.at, w->stride, mask, TREE_BIAS);
+    uint32_t total = tree_total(w, t, mask);
     bool ready = true;
     for (int depth = 0; depth < COUNT(first_halves); depth++) {
         uint64_t half = mask & first_halves[depth];
         if (!half || half == mask) continue;
         if (!(ready = coder_ready(c, encoding))) break;
-        uint32_t share = tile_total(w->scores + t.at, w->stride, half, TREE_BIAS);
+        uint32_t share = tree_total(w, t, half);
         context *x = &w->contexts->branch[total >= 512][share * SHARES / total];
+        /* All ones if the coefficient is in this half. Otherwise the half is done, and the search
+           goes on in the other. Masks do that without a branch, which could not be foreseen. */
         uint64_t inside = -(uint64_t)code_bit(c, encoding, x, significant & half);
         OBSERVE(coefficients, w, t, half & ~inside);
         pending &= ~half | inside;
@@ -116,7 +133,7 @@ INLINE bool code_zerotree(coder *c, bool encoding, const band_walk *w, tile_plac
         uint64_t rest = t.state->pending;
         if (!rest) return true;
         if (!coder_ready(c, encoding)) return false;
-        uint32_t total = tile_total(w->scores + t.at, w->stride, rest, TREE_BIAS);
+        uint32_t total = tree_total(w, t, rest);
         int crowd = at->tile_begun ? CROWDS : crowd_around(t.occupied, w->group->tile_columns + 2);
         int size = clamp(log_class(total, 1) - 8, 0, TREE_CLASSES - 1);
         if (!code_bit(c, encoding, &w->contexts->tree[w->chroma][crowd][size],
@@ -128,8 +145,10 @@ INLINE bool code_zerotree(coder *c, bool encoding, const band_walk *w, tile_plac
     }
 }
 
+/* Gives one more bit to each coefficient that was found in an earlier plane. */
 INLINE bool code_refinement(coder *c, bool encoding, const band_walk *w, tile_place t, cursor *at) {
     uint32_t threshold = w->threshold;
+    /* Nothing can be older than the band's top plane, whose threshold is bit 15. */
     if (!*t.occupied || threshold >> 15) return true;
     uint64_t left = at->tile_begun
                         ? at->mask
@@ -137,9 +156,11 @@ INLINE bool code_refinement(coder *c, bool encoding, const band_walk *w, tile_pl
     for (; left && coder_ready(c, encoding); left &= left - 1) {
         ptrdiff_t index = t.at + offset_in_tile(__builtin_ctzll(left), w->stride);
         uint32_t word = w->words[index];
+        /* The octave of the score: a coefficient among strong neighbours tends to be larger. */
         int busy = least(top_bit((w->scores[index] & SCORE_MASK) / 64u + 1), REFINE_CLASSES - 1);
         context *x = &w->contexts->refinement[w->chroma][word >= 4 * threshold][busy];
         bool bit = code_bit(c, encoding, x, word & threshold);
+        /* The marker stands in this bit's place: a 0 clears it, and it moves one place down. */
         if (!encoding) w->words[index] = (uint16_t)(word ^ (bit ? 0 : threshold) ^ threshold >> 1);
     }
     at->mask = left;

@@ -9,24 +9,44 @@ INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor 
                        int pass) {
     /* Local copies stay in registers. */
     coder c = *shared;
-    cursor at = *resumed;
-    int columns = w->group->tile_columns, count = columns * w->group->tile_rows;
-    for (int column = at.tile % columns, row = at.tile / columns; at.tile < count; at.tile++) {
-        tile_place t = {w->band->tiles + at.tile,
-                        w->band->occupied + (row + 1) * (columns + 2) + column + 1,
-                        (row * w->stride + column) * TILE};
+    cursor at = {.tile_begun = resumed->tile_begun, .mask = resumed->mask};
+    int columns = w->group->tile_columns, row = resumed->tile / columns;
+    int column = resumed->tile % columns,
+        least_score = w->pass == LIKELY_PASS ? LIKELY_SCORE : POSSIBLE_SCORE;
+    tile_place t = {w->band->tiles + resumed->tile,
+                    w->band->occupied + (row + 1) * (columns + 2) + column + 1,
+                    (row * w->stride + column) * TILE};
+    const tile_state *end = w->band->tiles + columns * w->group->tile_rows;
+    const tile_state *row_end = t.state + (columns - column);
+    while (t.state < end) {
         bool done = pass == REFINEMENT_PASS ? code_refinement(&c, encoding, w, t, &at)
-                    : pass == ZEROTREE_PASS
-                        ? code_zerotree(&c, encoding, w, t, &at)
-                        : code_by_score(&c, encoding, w, t,
-                                        w->pass == LIKELY_PASS ? LIKELY_SCORE : POSSIBLE_SCORE);
+                    : pass == ZEROTREE_PASS ? code_zerotree(&c, encoding, w, t, &at)
+                                            : code_by_score(&c, encoding, w, t, least_score);
         if (!done) break;
         at.tile_begun = false;
-        if (++column == columns) column = 0, row++;
+        t.state++, t.occupied++, t.at += TILE;
+        if (t.state == row_end) {
+            row_end += columns;
+            t.occupied += 2;
+            t.at += (w->stride - columns) * TILE;
+        }
     }
     *shared = c;
-    *resumed = at;
-    return at.tile == count;
+    resumed->tile = (int)(t.state - w->band->tiles);
+    resumed->tile_begun = at.tile_begun;
+    resumed->mask = at.mask;
+    return t.state == end;
+}
+
+/* A function for each kind of pass, so that each has the registers to itself. */
+APART bool code_scored_tiles(coder *c, bool encoding, const band_walk *w, cursor *at) {
+    return code_tiles(c, encoding, w, at, LIKELY_PASS);
+}
+APART bool code_zerotree_tiles(coder *c, bool encoding, const band_walk *w, cursor *at) {
+    return code_tiles(c, encoding, w, at, ZEROTREE_PASS);
+}
+APART bool code_refined_tiles(coder *c, bool encoding, const band_walk *w, cursor *at) {
+    return code_tiles(c, encoding, w, at, REFINEMENT_PASS);
 }
 
 /* The root of a band's zerotrees: one symbol a plane, until the band has a coefficient to give. */
@@ -59,9 +79,9 @@ INLINE bool code_band(coder *c, bool encoding, const image *im, group *g, cursor
     }
     if (b->woke == ASLEEP) return true;
     band_walk w = band_walk_of(im, g, at->band, at->step);
-    if (pass == REFINEMENT_PASS) return code_tiles(c, encoding, &w, at, REFINEMENT_PASS);
-    if (pass == ZEROTREE_PASS) return code_tiles(c, encoding, &w, at, ZEROTREE_PASS);
-    return code_tiles(c, encoding, &w, at, LIKELY_PASS);
+    if (pass == REFINEMENT_PASS) return code_refined_tiles(c, encoding, &w, at);
+    if (pass == ZEROTREE_PASS) return code_zerotree_tiles(c, encoding, &w, at);
+    return code_scored_tiles(c, encoding, &w, at);
 }
 
 /* Codes the rest of the stream's present step. False when the coder runs dry, or when the parent

@@ -19,9 +19,11 @@ typedef struct {
 /* The chance of a 1, out of 65536. */
 typedef uint16_t context;
 
-enum { LEAST_CHANCE = 32, ADAPTATION_SHIFT = 6 };
+enum { LEAST_RANGE = 1 << 24, LEAST_CHANCE = 32, ADAPTATION_SHIFT = 6 };
 
 INLINE void coder_shift_out(coder *c) {
+    /* A carry is one bit, and runs back through the bytes that it turns from 255 to 0. */
+    INVARIANT(c->value >> 33 == 0);
     if (c->value >> 32)
         for (uint8_t *carried = c->at - 1; !++*carried;) carried--;
     *c->at++ = (uint8_t)(c->value >> 24);
@@ -30,7 +32,8 @@ INLINE void coder_shift_out(coder *c) {
 
 /* False when the decoder lacks a byte, or the encoder the room for one. */
 INLINE bool coder_ready(coder *c, bool encoding) {
-    while (__builtin_expect(c->range < 1u << 24, 0)) {
+    INVARIANT(c->range && c->at <= c->end);
+    while (__builtin_expect(c->range < LEAST_RANGE, 0)) {
         if (c->at == c->end) return false;
         if (encoding) coder_shift_out(c);
         else c->value = c->value << 8 | *c->at++;
@@ -41,7 +44,11 @@ INLINE bool coder_ready(coder *c, bool encoding) {
 
 INLINE bool code_with_chance(coder *c, bool encoding, uint32_t one, bool bit) {
     uint32_t bound = (uint32_t)((uint64_t)c->range * one >> 16);
+    /* Both outcomes keep some of the range, even for a sign that follows without coder_ready. */
+    INVARIANT(c->range >= LEAST_RANGE / 65536 * LEAST_CHANCE && 0 < bound && bound < c->range);
+    INVARIANT(encoding || c->value < c->range);
     if (!encoding) bit = c->value < bound;
+    /* The part of the range that a 0 passes over: `bound` after a 0, and nothing after a 1. */
     uint32_t skipped = bound & ((uint32_t)bit - 1);
     c->value = encoding ? c->value + skipped : c->value - skipped;
     c->range = bit ? bound : c->range - bound;
@@ -50,6 +57,7 @@ INLINE bool code_with_chance(coder *c, bool encoding, uint32_t one, bool bit) {
 
 INLINE bool code_bit(coder *c, bool encoding, context *x, bool bit) {
     int one = *x;
+    INVARIANT(c->range >= LEAST_RANGE && LEAST_CHANCE <= one && one <= 65536 - LEAST_CHANCE);
     bit = code_with_chance(c, encoding, (uint32_t)one, bit);
     OBSERVE(bit, x, bit);
     *x = (context)(one + (((bit ? 65536 - LEAST_CHANCE : LEAST_CHANCE) - one) >> ADAPTATION_SHIFT));

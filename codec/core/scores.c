@@ -1,28 +1,38 @@
 #include "scores.h"
 
-enum { MAX_STRENGTH = 3 };
-
-INLINE uint64_t significant_in(const band *b, int at, ptrdiff_t stride, int plane) {
+SHARED uint64_t significant_in(const band *b, ptrdiff_t at, ptrdiff_t stride, int plane) {
     int threshold = word_threshold(b, plane);
     return threshold >> 16 ? 0 : tile_at_least(b->words + at, stride, (uint16_t)threshold);
 }
 
-INLINE int age_of(const band *b, uint16_t word, int plane) {
-    return top_bit(word) - MAGNITUDE_SHIFT + b->floor - plane;
+/* A word's top bit, less this, is its age. */
+INLINE int newest_bit(const band *b, int plane) { return plane - b->floor + MAGNITUDE_SHIFT; }
+
+/* Significant in `first` but not yet in `last`, the higher plane. */
+INLINE uint64_t found_between(const band *b, ptrdiff_t at, ptrdiff_t stride, int first, int last) {
+    return significant_in(b, at, stride, first) & ~significant_in(b, at, stride, last);
 }
 
-static void age_tile(const band *b, const stamp *own, int at, ptrdiff_t stride, int plane) {
-    uint64_t mask = significant_in(b, at, stride, plane + 1);
-    if (mask) mask &= ~significant_in(b, at, stride, plane + AGES);
-    for (; mask; mask &= mask - 1) {
-        ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), stride);
-        int age = age_of(b, b->words[index], plane);
-        uint16_t *score = b->scores + index;
-        add_stamp(score, stride, own[age], stamp_side(OWN, 1));
-        for (int i = 0; i < b->link_count; i++)
-            add_stamp(score + b->links[i].offset, stride, b->links[i].stamps[age], 1);
-        int stronger = (age < MAX_STRENGTH) * (1 - 2 * (b->words[index] & 1));
-        *score = (uint16_t)(*score + stronger * (1 << STRENGTH_SHIFT));
+/* Stamps for each coefficient that reaches an age from 1 to AGES - 1 in this plane. */
+static void age_tile(const band *b, const stamp *own, ptrdiff_t at, ptrdiff_t stride, int plane) {
+    const uint16_t *words = b->words + at;
+    uint16_t *scores = b->scores + at;
+    const score_link *links = b->links, *end = links + b->link_count;
+    int newest = newest_bit(b, plane);
+    for (uint64_t mask = found_between(b, at, stride, plane + 1, plane + AGES); mask;
+         mask &= mask - 1) {
+        ptrdiff_t index = offset_in_tile(__builtin_ctzll(mask), stride);
+        size_t age = (size_t)(top_bit(words[index]) - newest);
+        uint16_t *score = scores + index;
+        /* Strength grows away from zero until it reaches 3, at age 2. */
+        int growth = (age < 3) * (ONE_STRENGTH - 2 * ONE_STRENGTH * (words[index] & 1));
+        /* One score at a time: rows would overlap those just stored, and wait for them. */
+        uint16_t beside = own[age][1][STAMP_CENTRE + 1], above = own[age][0][STAMP_CENTRE];
+        score[-1] += beside, score[1] += beside;
+        score[-stride] += above, score[stride] += above;
+        *score = (uint16_t)(*score + growth);
+        ROLLED for (const score_link *link = links; link < end; link++)
+            add_stamp(score + link->offset, stride, link->stamps[age], 1);
     }
 }
 
@@ -36,8 +46,9 @@ void age_group(const image *im, group *g, int plane) {
             const uint8_t *occupied = b->occupied + (row + 1) * (g->tile_columns + 2) + 1;
             for (int column = 0; column < g->tile_columns; column++, tile++) {
                 tile->pending = tile->live;
-                if (occupied[column])
-                    age_tile(b, own, (row * g->stride + column) * TILE, g->stride, plane);
+                if (!occupied[column]) continue;
+                ptrdiff_t at = (row * g->stride + column) * TILE;
+                age_tile(b, own, at, g->stride, plane);
             }
         }
     }
@@ -47,45 +58,55 @@ void stamp_from_parent(const image *im, group *g, int index, int plane) {
     const group *parent = g->parent;
     if (!parent || parent->bands[index].woke < plane) return;
     const band *source = &parent->bands[index], *target = &g->bands[index];
-    const stamp *stamps = stamps_for(im, index, PARENT);
+    /* A band that wakes has missed every earlier age, also of coefficients that no longer age. */
     bool waking = target->woke == plane;
-    ptrdiff_t stride = g->stride;
-    int origin = (g->place.top / 2 - parent->place.top) * parent->stride + g->place.left / 2 -
-                 parent->place.left;
+    const stamp *stamps = stamps_for(im, index, PARENT) + (waking ? AGES : 0);
+    int oldest = plane + (waking ? MAGNITUDE_BITS : AGES), newest = newest_bit(source, plane);
+    ptrdiff_t stride = g->stride, parent_stride = parent->stride;
+    ptrdiff_t origin = (g->place.top / 2 - parent->place.top) * parent_stride + g->place.left / 2 -
+                       parent->place.left;
     for (int y = 0; y < g->tile_rows * TILE; y += 2 * TILE) {
         for (int x = 0; x < g->tile_columns * TILE; x += 2 * TILE) {
-            int at = origin + y / 2 * parent->stride + x / 2;
-            uint64_t mask = significant_in(source, at, parent->stride, plane);
-            if (mask && !waking) mask &= ~significant_in(source, at, parent->stride, plane + AGES);
-            for (; mask; mask &= mask - 1) {
+            ptrdiff_t at = origin + y / 2 * parent_stride + x / 2;
+            const uint16_t *words = source->words + at;
+            uint16_t *scores = target->scores + y * stride + x;
+            for (uint64_t mask = found_between(source, at, parent_stride, plane, oldest); mask;
+                 mask &= mask - 1) {
                 int bit = __builtin_ctzll(mask);
-                int age =
-                    age_of(source, source->words[at + offset_in_tile(bit, parent->stride)], plane);
-                uint16_t *score = target->scores + y * stride + x + 2 * offset_in_tile(bit, stride);
-                age = least(age, AGES - 1);
-                do add_stamp(score, stride, stamps[age], stamp_side(PARENT, age));
-                while (waking && age--);
+                int age = top_bit(words[offset_in_tile(bit, parent_stride)]) - newest;
+                add_stamp(scores + 2 * offset_in_tile(bit, stride), stride,
+                          stamps[least(age, AGES - 1)], stamp_side(PARENT, 0));
             }
         }
     }
 }
 
+/* Has band `from` stamp band `to` from now on, and adds the stamps that `to` slept through. */
 static void link_bands(const image *im, group *g, int from, int to, int relation, int plane) {
     band *source = &g->bands[from];
-    score_link link = {(to - from) * g->band_length, relation, stamps_for(im, to, relation)};
-    source->links[source->link_count++] = link;
-    for (int row = 0; source->woke != ASLEEP && row < g->tile_rows; row++) {
+    score_link link = {(to - from) * g->band_length, stamps_for(im, to, relation)};
+    int place = source->link_count++;
+    if (relation <= SECOND_SIBLING) {
+        source->links[place] = source->links[source->sibling_count];
+        place = source->sibling_count++;
+    }
+    source->links[place] = link;
+    if (source->woke == ASLEEP) return;
+    ptrdiff_t stride = g->stride;
+    int newest = newest_bit(source, plane);
+    for (int row = 0; row < g->tile_rows; row++) {
         for (int column = 0; column < g->tile_columns; column++) {
             if (!source->occupied[(row + 1) * (g->tile_columns + 2) + column + 1]) continue;
-            int at = (row * g->stride + column) * TILE;
+            ptrdiff_t at = (row * stride + column) * TILE;
             /* The encoder's words hold coefficients that the decoder has yet to find. */
-            uint64_t mask = significant_in(source, at, g->stride, plane) &
+            uint64_t mask = significant_in(source, at, stride, plane) &
                             ~source->tiles[row * g->tile_columns + column].live;
             for (; mask; mask &= mask - 1) {
-                ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), g->stride);
-                for (int age = least(age_of(source, source->words[index], plane), AGES - 1);
-                     age >= 0; age--)
-                    stamp_link(&link, source->scores + index, g->stride, age);
+                ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), stride);
+                int age = least(top_bit(source->words[index]) - newest, AGES - 1);
+                uint16_t *score = source->scores + index + link.offset;
+                if (relation > SECOND_SIBLING) add_stamp(score, stride, link.stamps[AGES + age], 1);
+                else add_stamp(score, stride, link.stamps[AGES + age], 3);
             }
         }
     }
@@ -97,6 +118,7 @@ void wake_band(const image *im, group *g, int index, int plane) {
     for (int tile = 0; tile < g->tile_columns * g->tile_rows; tile++) {
         int columns = clamp(held.right - tile % g->tile_columns * TILE, 0, TILE);
         int rows = clamp(held.bottom - tile / g->tile_columns * TILE, 0, TILE);
+        /* The lowest bit of each row that is held, times the bits of the columns that are. */
         uint64_t live = rows ? (0x0101010101010101u >> (64 - 8 * rows)) * ((1u << columns) - 1) : 0;
         b->tiles[tile] = (tile_state){live, live};
     }

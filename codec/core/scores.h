@@ -13,7 +13,7 @@ INLINE int word_threshold(const band *b, int plane) {
 }
 
 INLINE ptrdiff_t offset_in_tile(ptrdiff_t bit, ptrdiff_t stride) {
-    return (bit >> 3) * stride + (bit & 7);
+    return bit + (bit >> 3) * (stride - TILE);
 }
 
 INLINE int sibling_of(int index, int which) {
@@ -33,10 +33,14 @@ INLINE void add_stamp(uint16_t *score, ptrdiff_t stride, const stamp added, int 
             lanes_add_to(score + (y - (side - 1) / 2) * stride - STAMP_CENTRE, added[y]);
 }
 
-INLINE void stamp_link(const score_link *link, uint16_t *score, ptrdiff_t stride, int age) {
-    if (stamp_side(link->relation, age) == 1)
-        add_stamp(score + link->offset, stride, link->stamps[age], 1);
-    else add_stamp(score + link->offset, stride, link->stamps[age], 3);
+/* What a coefficient that has just been found adds to the other bands. */
+INLINE void stamp_links(const band *b, uint16_t *score, ptrdiff_t stride) {
+    const score_link *link = b->links, *chromas = link + b->sibling_count;
+    const score_link *end = link + b->link_count;
+    ROLLED for (; link < chromas; link++)
+        add_stamp(score + link->offset, stride, link->stamps[0], stamp_side(FIRST_SIBLING, 0));
+    ROLLED for (; link < end; link++)
+        add_stamp(score + link->offset, stride, link->stamps[0], stamp_side(LUMA, 0));
 }
 
 /* At the start of a plane. */

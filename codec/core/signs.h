@@ -4,9 +4,8 @@
 
 #include "band_walk.h"
 
-/* The weighted sum is a logit in 4096ths. A wrong guess moves a weight by SIGN_RATE times its clue.
- */
-enum { SIGN_LOGIT_SHIFT = 4, MAX_SIGN_LOGIT = 1000, SIGN_RATE = 32 };
+/* The weighted sum is a logit in 4096ths. A miss moves a weight by SIGN_RATE times its clue. */
+enum { SIGN_LOGIT_SHIFT = 4, SIGN_RATE = 32 };
 
 INLINE int strength_at(const uint16_t *score, ptrdiff_t offset) {
     return (int16_t)score[offset] >> STRENGTH_SHIFT;
@@ -22,26 +21,27 @@ INLINE int agreement(const uint16_t *score, ptrdiff_t related, ptrdiff_t stride)
     return clamp(sum, -3, 3) * clamp(strength_at(other, 0), -1, 1);
 }
 
-INLINE void sign_clues(const band_walk *w, const uint16_t *score, int count,
-                       int clues[SIGN_CLUES]) {
+INLINE void sign_clues(const band_walk *w, const uint16_t *score, int clues[SIGN_CLUES]) {
     ptrdiff_t stride = w->stride;
     UNROLLED for (int i = 0; i < 2; i++) {
         clues[i] = strength_at(score, i + 1) + strength_at(score, -i - 1);
         clues[2 + i] = strength_at(score, (i + 1) * stride) + strength_at(score, -(i + 1) * stride);
         clues[4 + i] = clues[6 + i] = 0;
-        if (count == OWN_CLUES || !w->colours[i]) continue;
-        clues[4 + i] = strength_at(score, w->colours[i]);
-        clues[6 + i] = agreement(score, w->colours[i], stride);
     }
 }
 
-INLINE bool code_sign(coder *c, bool encoding, const band_walk *w, const uint16_t *score, int count,
-                      bool negative) {
-    int clues[SIGN_CLUES], logit = 0;
+INLINE bool code_sign(coder *c, bool encoding, const band_walk *w, const uint16_t *score,
+                      int clues[SIGN_CLUES], int count, bool negative) {
+    int logit = 0;
     int16_t *weights = w->sign_weights;
-    sign_clues(w, score, count, clues);
+    UNROLLED for (int i = 0; i < 2; i++) {
+        if (count == OWN_CLUES || !w->colours[i]) continue;
+        clues[4 + i] = strength_at(score, w->colours[i]);
+        clues[6 + i] = agreement(score, w->colours[i], w->stride);
+    }
     UNROLLED for (int i = 0; i < count; i++) logit += weights[i] * clues[i];
-    uint32_t chance = chance_of(clamp(logit >> SIGN_LOGIT_SHIFT, -MAX_SIGN_LOGIT, MAX_SIGN_LOGIT));
+    uint32_t chance =
+        w->sign_chances[clamp(logit >> SIGN_LOGIT_SHIFT, -MAX_SIGN_LOGIT, MAX_SIGN_LOGIT)];
     bool positive = code_with_chance(c, encoding, chance, !negative);
     OBSERVE(sign, w, clues, positive);
     int change = (((positive << 16) - (int)chance) * SIGN_RATE + 32768) >> 16;

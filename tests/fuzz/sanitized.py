@@ -11,7 +11,7 @@ from tests.fuzz.specimens import specimens
 
 ROOT = Path(__file__).parents[2]
 CORE = ROOT / "codec" / "core"
-SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZERS = ["-DBMMV_DEBUG", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 def clang(*arguments, folder=None):
