@@ -71,7 +71,7 @@ static void count_band(coefficient_event *event, const band_walk *w, int relatio
 static void count_parents(coefficient_event *event, const band_walk *w, int x, int y) {
     const group *g = w->group, *parent = g->parent;
     int plane = w->plane + (w->pass < ZEROTREE_PASS);
-    if (!parent || parent->bands[w->index].woke < plane) return;
+    if (!parent || parent->bands[w->index].wakes < plane) return;
     const band *b = &parent->bands[w->index];
     const uint16_t *word = b->words +
                            ((g->place.top + y) / 2 - parent->place.top) * parent->stride +

@@ -57,7 +57,7 @@ bmmv_status bmmv_decoder_advance(bmmv_decoder *d, uint32_t index, bool last) {
     if (!held->count || stream_finished(s)) return BMMV_OK;
     if (!s->model && !stream_open(&d->image, s)) return BMMV_NO_MEMORY;
     coder c = {s->range, s->value, held->bytes + s->consumed, held->bytes + held->count};
-    while (!stream_finished(s) && code_step(&c, false, &d->image, s, NULL)) continue;
+    while (!stream_finished(s) && code_step(&c, false, &d->image, s)) continue;
     s->range = c.range;
     s->value = c.value;
     s->consumed = (uint32_t)(c.at - held->bytes);

@@ -6,7 +6,6 @@ enum { LEAST_ROOM = 4096 };
 
 struct bmmv_encoder {
     image image;
-    uint16_t (*largest_words)[MAX_BANDS];
     buffer *outputs;
 };
 
@@ -15,8 +14,6 @@ bmmv_encoder *bmmv_encoder_new(const bmmv_header *header, const int8_t *map) {
     if (!e) return NULL;
     image *im = &e->image;
     if (image_init(im, header) ||
-        !(e->largest_words =
-              allocate_array((size_t)im->pyramid.group_count, sizeof *e->largest_words)) ||
         !(e->outputs = allocate_array((size_t)im->pyramid.stream_count, sizeof *e->outputs))) {
         bmmv_encoder_free(e);
         return NULL;
@@ -31,7 +28,6 @@ void bmmv_encoder_free(bmmv_encoder *e) {
         bmmv_release(e->outputs[i].bytes);
     image_free(&e->image);
     bmmv_release(e->outputs);
-    bmmv_release(e->largest_words);
     bmmv_release(e);
 }
 
@@ -47,8 +43,12 @@ bool bmmv_encoder_outline(const bmmv_encoder *e, int32_t index, group_outline *o
 bmmv_status bmmv_encoder_analyse(bmmv_encoder *e, int32_t index, const analysis_source *source,
                                  plane_survey *survey) {
     group *g = &e->image.groups[index];
-    if (!group_open(&e->image, g) || !analyse(&e->image, g, source, e->largest_words[index]))
-        return BMMV_NO_MEMORY;
+    uint16_t largest[MAX_BANDS] = {0};
+    if (!group_open(&e->image, g) || !analyse(&e->image, g, source, largest)) return BMMV_NO_MEMORY;
+    for (int i = 0; i < e->image.band_count; i++) {
+        uint32_t magnitude = largest[i] >> MAGNITUDE_SHIFT;
+        if (magnitude) g->bands[i].wakes = g->bands[i].floor + top_bit(magnitude);
+    }
     survey_group(&e->image, g, survey);
     return BMMV_OK;
 }
@@ -70,7 +70,7 @@ bmmv_status bmmv_encoder_code(bmmv_encoder *e, int32_t index, int32_t last_step,
     if (!buffer_reserve(output, LEAST_ROOM)) return BMMV_NO_MEMORY;
     while (s->cursor.step >= last_step && !stream_finished(s)) {
         coder c = coder_of(s, output);
-        bool done = code_step(&c, true, &e->image, s, e->largest_words);
+        bool done = code_step(&c, true, &e->image, s);
         s->range = c.range;
         s->value = c.value;
         output->count = (uint32_t)(c.at - output->bytes);

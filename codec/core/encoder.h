@@ -1,4 +1,5 @@
-/* The encoder's steps. Python orders them, and runs groups or streams of one level on threads. */
+/* The encoder's steps. Python orders them, and runs the groups of a level, or any streams, on
+   threads. */
 #ifndef BMMV_ENCODER_H
 #define BMMV_ENCODER_H
 
@@ -25,7 +26,7 @@ bool BMMV_NATIVE(bmmv_encoder_outline)(const bmmv_encoder *encoder, int32_t inde
 bmmv_status BMMV_NATIVE(bmmv_encoder_analyse)(bmmv_encoder *encoder, int32_t index,
                                               const analysis_source *source, plane_survey *survey);
 
-/* Codes a stream through `last_step`, which its parent must have passed. `ends` gets the bytes that
+/* Codes a stream through `last_step`, once every group is analysed. `ends` gets the bytes that
    a decoder needs for each step, and `woke` the first step with a coefficient, or -1. With
    `release` the working memory is freed, and a later call starts the stream again. */
 bmmv_status BMMV_NATIVE(bmmv_encoder_code)(bmmv_encoder *encoder, int32_t index, int32_t last_step,

@@ -25,7 +25,7 @@ static void group_init(image *im, int level, int column, int row) {
     }
     for (int i = 0; i < im->band_count; i++) {
         int floor = band_floor(&im->parameters, level, i);
-        g->bands[i] = (band){.floor = floor, .woke = ASLEEP};
+        g->bands[i] = (band){.floor = floor, .woke = ASLEEP, .wakes = ASLEEP};
         s->first_step = most(s->first_step, step_of(floor + MAGNITUDE_BITS - 1, LIKELY_PASS));
         s->last_step = least(s->last_step, step_of(floor, REFINEMENT_PASS));
     }

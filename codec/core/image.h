@@ -23,7 +23,8 @@ typedef struct {
 
 typedef struct {
     int floor;
-    int woke; /* the plane of its first significant coefficient, or ASLEEP */
+    int woke;  /* the plane of its first significant coefficient, or ASLEEP */
+    int wakes; /* the same for its children, but the encoder knows it before it codes anything */
     uint16_t *words, *scores;
     tile_state *tiles;
     uint8_t *occupied; /* per tile, with a border: it holds a significant coefficient */

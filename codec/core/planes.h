@@ -50,29 +50,27 @@ APART bool code_refined_tiles(coder *c, bool encoding, const band_walk *w, curso
 }
 
 /* The root of a band's zerotrees: one symbol a plane, until the band has a coefficient to give. */
-INLINE bool code_waking(coder *c, bool encoding, const image *im, group *g, cursor *at,
-                        const uint16_t *largest_words) {
+INLINE bool code_waking(coder *c, bool encoding, const image *im, group *g, cursor *at) {
     int plane = plane_of(at->step), index = at->band;
     if (!coder_ready(c, encoding)) return false;
-    int parent_woke = g->parent ? g->parent->bands[index].woke : ASLEEP;
+    int parent_woke = g->parent ? g->parent->bands[index].wakes : ASLEEP;
     context *x =
         &g->stream->model->contexts.waking[is_chroma(&im->parameters, index / ORIENTATIONS)]
                                           [clamp(parent_woke - plane + 1, 0, 2)];
-    bool wakes = encoding && largest_words[index] >= word_threshold(&g->bands[index], plane);
-    if (!code_bit(c, encoding, x, wakes)) return true;
+    if (!code_bit(c, encoding, x, g->bands[index].wakes == plane)) return true;
+    if (!encoding) g->bands[index].wakes = plane;
     wake_band(im, g, index, plane);
     if (g->tile_columns * g->tile_rows == 1) at->mask = g->bands[index].tiles->live;
     return true;
 }
 
-INLINE bool code_band(coder *c, bool encoding, const image *im, group *g, cursor *at,
-                      const uint16_t *largest_words) {
+INLINE bool code_band(coder *c, bool encoding, const image *im, group *g, cursor *at) {
     const band *b = &g->bands[at->band];
     int plane = plane_of(at->step), pass = pass_of(at->step);
     if (plane < b->floor || plane >= b->floor + MAGNITUDE_BITS) return true;
     if (pass == ZEROTREE_PASS && !at->band_begun) {
         if (b->woke == ASLEEP && !box_empty(band_box(im, g, at->band % ORIENTATIONS)) &&
-            !code_waking(c, encoding, im, g, at, largest_words))
+            !code_waking(c, encoding, im, g, at))
             return false;
         if (b->woke != ASLEEP) stamp_from_parent(im, g, at->band, plane);
         at->band_begun = true;
@@ -85,15 +83,14 @@ INLINE bool code_band(coder *c, bool encoding, const image *im, group *g, cursor
 }
 
 /* Codes the rest of the stream's present step. False when the coder runs dry, or when the parent
-   stream has yet to get as far. The encoder passes each band's largest word, for every group. */
-INLINE bool code_step(coder *c, bool encoding, const image *im, stream *s,
-                      const uint16_t (*largest_words)[MAX_BANDS]) {
+   stream has yet to be decoded as far. The encoder has every word, and so waits for no parent. */
+INLINE bool code_step(coder *c, bool encoding, const image *im, stream *s) {
     cursor *at = &s->cursor;
     const group *parent = s->groups->parent;
     OBSERVE(stream, s);
     if (!code_weight_map(c, encoding, im, s)) return false;
-    if (pass_of(at->step) == ZEROTREE_PASS && parent && !stream_finished(parent->stream) &&
-        parent->stream->cursor.step >= at->step)
+    if (!encoding && pass_of(at->step) == ZEROTREE_PASS && parent &&
+        !stream_finished(parent->stream) && parent->stream->cursor.step >= at->step)
         return false;
     for (; at->group < s->group_count; at->group++) {
         group *g = &s->groups[at->group];
@@ -101,8 +98,7 @@ INLINE bool code_step(coder *c, bool encoding, const image *im, stream *s,
             age_group(im, g, plane_of(at->step));
         at->group_begun = true;
         for (; at->band < im->band_count; at->band++) {
-            if (!code_band(c, encoding, im, g, at, encoding ? largest_words[g - im->groups] : NULL))
-                return false;
+            if (!code_band(c, encoding, im, g, at)) return false;
             at->band_begun = false;
             at->tile = 0;
         }

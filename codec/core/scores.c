@@ -56,7 +56,7 @@ void age_group(const image *im, group *g, int plane) {
 
 void stamp_from_parent(const image *im, group *g, int index, int plane) {
     const group *parent = g->parent;
-    if (!parent || parent->bands[index].woke < plane) return;
+    if (!parent || parent->bands[index].wakes < plane) return;
     const band *source = &parent->bands[index], *target = &g->bands[index];
     /* A band that wakes has missed every earlier age, also of coefficients that no longer age. */
     bool waking = target->woke == plane;

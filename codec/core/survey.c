@@ -38,8 +38,13 @@ void survey_group(const image *im, const group *g, plane_survey *survey) {
         double floor_step = (double)((uint64_t)1 << b->floor);
         for (int bit = 0; bit < MAGNITUDE_BITS; bit++) {
             survey->counts[b->floor + bit] += share * counts[bit];
-            survey->energies[b->floor + bit] += energy * energies[bit];
-            survey->noises[b->floor + bit] += energy * noises[bit] / (12 * floor_step * floor_step);
+            int plane = b->floor + bit;
+            double noise = energy * noises[bit] / (12 * floor_step * floor_step);
+            survey->energies[plane] += energy * energies[bit];
+            survey->noises[plane] += noise;
+            if (!is_chroma(p, index / ORIENTATIONS)) continue;
+            survey->chroma_energies[plane] += energy * energies[bit];
+            survey->chroma_noises[plane] += noise;
         }
     }
 }

@@ -12,6 +12,7 @@ typedef struct {
     double counts[MAX_PLANES];
     double energies[MAX_PLANES]; /* the error while they are left out */
     double noises[MAX_PLANES];   /* the error once they are known down to plane 0 */
+    double chroma_energies[MAX_PLANES], chroma_noises[MAX_PLANES]; /* chroma's part of those */
 } plane_survey;
 
 /* From a sample of the group's rows. */

@@ -18,6 +18,7 @@ PLANES, PASSES = 36, 4
 STEPS = PLANES * PASSES
 """A step is one pass of one plane. They count down to 0, the last pass of plane 0."""
 S2_LEVEL = 3
+_SURVEY_ROWS = 5
 
 
 class _Source(ctypes.Structure):
@@ -39,6 +40,7 @@ class Coefficients:
             self._core.bmmv_encoder_new(ctypes.byref(raw), weight_map.ctypes.data)
         )
         self._groups: dict[int, list[int]] = defaultdict(list)
+        self._stream_of: list[int] = []
         self.levels = [0] * raw.stream_count
         """Each stream's finest level."""
         self.parents = [-1] * raw.stream_count
@@ -47,13 +49,16 @@ class Coefficients:
             level, stream, parent = outline
             self.levels[stream], self.parents[stream] = level, parent
             self._groups[level].append(group)
+            self._stream_of.append(stream)
             group += 1
         self.ends = np.zeros((raw.stream_count, STEPS + 1), np.uint32)
         """The bytes of each stream that a decoder needs to get through each step."""
         self.first_steps = np.full(raw.stream_count, -1, np.int32)
         """The step in which each stream finds its first coefficient."""
-        self.surveys = np.zeros((len(self._groups), 3, PLANES))
-        """For each level from 1, the counts, energies and noises of survey.h."""
+        self.surveys = np.zeros((len(self._groups), _SURVEY_ROWS, PLANES))
+        """For each level from 1, the rows of a plane_survey in survey.h."""
+        self._found = np.zeros((raw.stream_count, PLANES))
+        """About how many coefficients each stream finds in each plane."""
 
     def __enter__(self) -> "Coefficients":
         return self
@@ -70,13 +75,14 @@ class Coefficients:
             shape = (channels, reduced_side(height, level), reduced_side(width, level))
             means = np.empty(shape, np.float32)
             source = _Source(pixels.ctypes.data, finer.ctypes.data, means.ctypes.data, from_rgb)
-            surveys = np.zeros((len(groups), 3, PLANES))
+            surveys = np.zeros((len(groups), _SURVEY_ROWS, PLANES))
             tasks = [
                 Task(partial(self._analyse_group, group, source, survey))
                 for group, survey in zip(groups, surveys, strict=True)
             ]
             run_tasks(tasks, min(self._threads, len(tasks)))
             self.surveys[level - 1] = surveys.sum(axis=0)
+            np.add.at(self._found, np.take(self._stream_of, groups), surveys[:, 0])
             finer = means
         return [float(mean) for mean in finer.ravel()]
 
@@ -92,11 +98,10 @@ class Coefficients:
             code = self._core.bmmv_encoder_code
             native.check(code(self._handle, stream, last_step, release, ends, first))
 
-        tasks = [
-            Task(partial(code_stream, stream), [parent] if stream else [])
-            for stream, parent in enumerate(self.parents)
-        ]
-        run_tasks(tasks, self._threads)
+        # The longest first, so that no thread is left alone with a long one at the end.
+        work = self._found[:, last_step // PASSES :].sum(axis=1)
+        longest_first = np.argsort(-work).tolist()
+        run_tasks([Task(partial(code_stream, stream)) for stream in longest_first], self._threads)
 
     def finish(self) -> list[bytes]:
         return [

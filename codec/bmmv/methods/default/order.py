@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bmmv.methods.default.coefficients import S2_LEVEL, STEPS, Coefficients
+from bmmv.methods.default.coefficients import PASSES, S2_LEVEL, STEPS, Coefficients
 
 # A stream waits until its chunk is worth the framing: this long, and this part of the stream's
 # even share of the file so far.
@@ -51,6 +51,12 @@ class _Placer:
                 self.place(stream, start + (stops[stream] - start) * turn // turns, ancestors)
 
 
+def _latest_zerotree_step(step: int) -> int:
+    """The step itself or the nearest before it. Steps count down, and a plane's last but one is
+    its zerotree pass, so those are the steps that leave 1 when divided by PASSES."""
+    return min(step + (1 - step) % PASSES, STEPS)
+
+
 def order_chunks(coefficients: Coefficients, last_step: int, complete: bool) -> Order:
     """`complete` also places the streams that have found nothing, to show that they are over."""
     layers = defaultdict(list)
@@ -58,13 +64,15 @@ def order_chunks(coefficients: Coefficients, last_step: int, complete: bool) -> 
         layers[level].append(stream)
     first_steps = coefficients.first_steps.tolist()
     top_step = max(*first_steps, last_step)
+    # Before its first coefficient, all that a stream of S2 holds is its weight map.
     map_bytes = int(coefficients.ends[layers[S2_LEVEL], min(top_step + 1, STEPS)].sum())
     placer, positions, first_fine_step = _Placer(coefficients), np.zeros(STEPS + 1, np.int64), -1
     for step in range(top_step, last_step - 1, -1):
+        # The last two steps flush every stream, since the file ends between them.
         closing = step <= last_step + 1
         ends = coefficients.ends[:, step].tolist()
         # A pass depends on the latest zerotree pass of its ancestors, and on nothing after it.
-        ancestors = coefficients.ends[:, min(step + (1 - step) % 4, STEPS)].tolist()
+        ancestors = coefficients.ends[:, _latest_zerotree_step(step)].tolist()
         least = 1 if closing else max(_LEAST_CHUNK, placer.total * _LEAST_SHARE / len(ends))
         if closing or placer.total >= _MAP_PATIENCE * map_bytes:
             first_fine_step = max(first_fine_step, step)
