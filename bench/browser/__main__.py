@@ -6,7 +6,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from bench.browser import arrival, crowd, decoding
+from bench.browser import arrival, crowd, decoding, pages
 from bench.browser.chromium import chromium
 from bench.common.images import image_paths
 from bench.common.report import hardware
@@ -14,21 +14,38 @@ from bench.common.report import hardware
 _REPORTS = {"decoding": decoding.report, "crowd": crowd.report, "arrival": arrival.report}
 
 
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="python bench/browser", description=__doc__)
     add = parser.add_argument
+    names = [*pages.CONDITIONS, *_REPORTS]
     add("folder", type=Path)
-    add("--images", type=int, metavar="N", help="only the first N photos; each takes two minutes")
-    add("--only", choices=_REPORTS, help="decoding speed, a page of 200, or times on slow links")
+    add("--images", type=count, metavar="N", help="only the first N photos; thumbnails use all")
+    add("--visits", type=count, default=3, metavar="N", help="how often each page is timed")
+    add(
+        "--only",
+        choices=names,
+        help="a hero and thumbnails beside <img>, under one of four conditions; decoding speed; "
+        "a page of 200; or the time to a good picture",
+    )
     asked = parser.parse_args(arguments)
-    if asked.images is not None and asked.images < 1:
-        parser.error("--images must be at least 1")
 
-    paths = image_paths(asked.folder)[: asked.images]
+    paths = image_paths(asked.folder)
+    chosen = paths[: asked.images]
     with chromium() as browser:
-        print(f"{hardware()}, Chromium {browser.version}. {len(paths)} photos.\n", flush=True)
-        for name in [asked.only] if asked.only else _REPORTS:
-            print(_REPORTS[name](browser, paths), end="\n\n", flush=True)
+        print(f"{hardware()}, Chromium {browser.version}. {len(chosen)} photos.\n", flush=True)
+        for name in [asked.only] if asked.only else names:
+            if name in _REPORTS:
+                text = _REPORTS[name](browser, chosen)
+            else:
+                conditions = pages.CONDITIONS[name]
+                text = pages.report(browser, paths, len(chosen), conditions, asked.visits)
+            print(text, end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ from statistics import fmean, geometric_mean
 from playwright.sync_api import Browser
 
 from bench.browser.contenders import contenders
-from bench.browser.visit import GOOD_SCORE, LATENCY_MS, Times, Visit
+from bench.browser.sheet import LATENCY_MS
+from bench.browser.visit import GOOD_SCORE, Times, Visit
 from bench.common.images import load
 from bench.common.report import markdown_table
 from bench.common.scorer import Scorer

@@ -1,12 +1,18 @@
-"""One photo as bmmv, progressive JPEG and AVIF, all of the same final quality."""
+"""The formats that a plain <img> shows, each at the setting that looks as good as bmmv."""
 
 import bisect
 import dataclasses
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import imagecodecs
+import numpy as np
 
 import bmmv
 from bench.common.scorer import Samples, Scorer
 from bmmv.compare import peers
+from bmmv_server.previews import jpeg_xl
+from bmmv_server.previews.notices import Notices
 
 _JPEGS = [
     dataclasses.replace(
@@ -16,6 +22,17 @@ _JPEGS = [
 ]
 
 
+class _ProgressiveJpegXl:
+    name = recipe = "Progressive JPEG XL, effort 7"
+    settings = range(101)
+
+    def encode(self, pixels: Samples, setting: float) -> bytes:
+        return jpeg_xl.encode(pixels, int(setting), 7, False, Notices())
+
+    def decode(self, data: bytes, channels: int) -> Samples:
+        return np.asarray(imagecodecs.jpegxl_decode(data))
+
+
 class Contender(NamedTuple):
     name: str
     suffix: str
@@ -23,25 +40,42 @@ class Contender(NamedTuple):
     score: float
 
 
+class Rival(NamedTuple):
+    name: str
+    suffix: str
+    encoders: Sequence[peers.Peer]
+
+    def nearest(self, pixels: Samples, scorer: Scorer, score: float) -> Contender:
+        """Of each encoder's file that scores nearest, the smallest that is good enough."""
+
+        def match(peer: peers.Peer) -> Contender:
+            tried: list[Contender] = []
+
+            def score_of(setting: float) -> float:
+                file = peer.encode(pixels, setting)
+                found = scorer.score(peer.decode(file, 3))
+                tried.append(Contender(self.name, self.suffix, file, found))
+                return found
+
+            bisect.bisect_left(peer.settings, score, lo=36, key=score_of)
+            return min(tried, key=lambda contender: abs(contender.score - score))
+
+        return min(map(match, self.encoders), key=lambda c: (c.score < score - 1, len(c.data)))
+
+
+RIVALS = {
+    rival.suffix: rival
+    for rival in [
+        Rival("AVIF", "avif", [peers.AVIF]),
+        Rival("Progressive JPEG", "jpg", _JPEGS),
+        Rival("Progressive JPEG XL", "jxl", [_ProgressiveJpegXl()]),
+    ]
+}
+
+
 def contenders(pixels: Samples, scorer: Scorer) -> list[Contender]:
-    """bmmv at its default quality, and the others at the setting that scores nearest to that."""
+    """bmmv at its default quality, and the others as good as that."""
     data = bmmv.encode(pixels)
     score = scorer.score(bmmv.decode(data))
-
-    def match(peer: peers.Peer, name: str, suffix: str) -> Contender:
-        tried: list[Contender] = []
-
-        def score_of(setting: float) -> float:
-            file = peer.encode(pixels, setting)
-            tried.append(Contender(name, suffix, file, scorer.score(peer.decode(file, 3))))
-            return tried[-1].score
-
-        bisect.bisect_left(peer.settings, score, lo=40, key=score_of)
-        return min(tried, key=lambda contender: abs(contender.score - score))
-
-    jpegs = [match(peer, "Progressive JPEG", "jpg") for peer in _JPEGS]
-    return [
-        Contender("bmmv", "bmmv", data, score),
-        min(jpegs, key=lambda jpeg: (jpeg.score < score - 1, len(jpeg.data))),
-        match(peers.AVIF, peers.AVIF.name, "avif"),
-    ]
+    rivals = [rival.nearest(pixels, scorer, score) for rival in RIVALS.values()]
+    return [Contender("bmmv", "bmmv", data, score), *rivals]

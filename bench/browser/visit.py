@@ -1,27 +1,23 @@
 """Loads a page with one picture in Chromium, and watches the screen."""
 
-import base64
-import io
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-from PIL import Image
 from playwright.sync_api import Browser, CDPSession, Page
 
 from bench.browser.chromium import throttle
 from bench.browser.contenders import Contender
 from bench.browser.host import SCRIPT, Host
-from bench.common.scorer import Samples, Scorer
+from bench.browser.screen import Frame, filming, pixels_of, screenshot
+from bench.browser.sheet import LATENCY_MS
+from bench.common.scorer import Scorer
 
-LATENCY_MS = 150
 GOOD_SCORE = 50
 # Chromium repaints an unfinished <img> once a second.
 _QUIET_SECONDS = 1.4
 _PRECISION = 1.02
-_FRAME_WIDTH = 512
 
 
 class Times(NamedTuple):
@@ -46,8 +42,8 @@ class Visit:
             with self._open(length) as (page, host):
                 session = page.context.new_cdp_session(page)
                 _watch(page, session, host.url, 0)
-                shot = session.send("Page.captureScreenshot", {"optimizeForSpeed": True})
-            return scorer.score(_pixels(shot["data"])) >= GOOD_SCORE
+                shot = screenshot(session)
+            return scorer.score(shot) >= GOOD_SCORE
 
         enough = len(self._contender.data)
         if not good(enough):
@@ -70,7 +66,7 @@ class Visit:
             session = throttle(page, bits_per_second, LATENCY_MS)
             frames = _watch(page, session, host.url, 8 * length / bits_per_second)
             start = page.evaluate("performance.timeOrigin") / 1000
-        first = next(when for when, data in frames if _pixels(data).min() < 255)
+        first = next(when for when, data in frames if pixels_of(data).min() < 255)
         good = next(when for when, data in frames if data == frames[-1][1])
         return Times(first - start, good - start)
 
@@ -78,7 +74,9 @@ class Visit:
     def _open(self, length: int) -> Iterator[tuple[Page, Host]]:
         _, suffix, data, _ = self._contender
         box = f'width="{self._width}" height="{self._height}" style="display:block"'
-        element = f"{SCRIPT}<bmmv-img {box} src=%s></bmmv-img>" if suffix == "bmmv" else ""
+        element = (
+            f"{SCRIPT}<bmmv-img {box} size=full src=%s></bmmv-img>" if suffix == "bmmv" else ""
+        )
         blank = '<!doctype html><link rel="icon" href="data:,"><body style="margin:0">'
         page = blank + (element or f"<img {box} src=%s>")
         with Host() as host:
@@ -96,25 +94,12 @@ class Visit:
                 yield context.new_page(), host
 
 
-def _watch(page: Page, session: CDPSession, site: str, seconds: float) -> list[tuple[float, str]]:
-    """Small frames with their times: for `seconds`, and then until the screen is still."""
-    frames: list[tuple[float, str]] = []
-
-    def keep(frame: dict[str, Any]) -> None:
-        session.send("Page.screencastFrameAck", {"sessionId": frame["sessionId"]})
-        frames.append((frame["metadata"]["timestamp"], frame["data"]))
-
-    session.on("Page.screencastFrame", keep)
-    session.send("Page.startScreencast", {"format": "png", "maxWidth": _FRAME_WIDTH})
-    page.goto(f"{site}/page.html", wait_until="commit")
-    # A cold decoder takes a second of a slow link before the picture's bytes start.
-    busy_until = time.time() + (seconds + 1 if seconds else 0)
-    while time.time() < max(busy_until, frames[-1][0] if frames else 0) + _QUIET_SECONDS:
-        page.wait_for_timeout(100)
-    session.send("Page.stopScreencast")
+def _watch(page: Page, session: CDPSession, site: str, seconds: float) -> list[Frame]:
+    """The frames of `seconds`, and then until the screen is still."""
+    with filming(session) as frames:
+        page.goto(f"{site}/page.html", wait_until="commit")
+        # A cold decoder takes a second of a slow link before the picture's bytes start.
+        busy_until = time.time() + (seconds + 1 if seconds else 0)
+        while time.time() < max(busy_until, frames[-1].time if frames else 0) + _QUIET_SECONDS:
+            page.wait_for_timeout(100)
     return frames
-
-
-def _pixels(encoded: str) -> Samples:
-    with Image.open(io.BytesIO(base64.b64decode(encoded))) as image:
-        return np.asarray(image.convert("RGB"))
