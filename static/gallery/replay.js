@@ -1,48 +1,47 @@
-// Plays the arrival of a bmmv file and of a progressive JPEG, byte for byte, at a link's speed.
+// Plays the arrival of a picture in four formats, byte for byte, at a link's speed.
 
 /** @import { DecoderName, Description, Parts, PrefixPainter } from "./types.js" */
-import { reductionFor, sizeName } from "../viewer/sizes.js";
+import { reductionFor } from "../viewer/sizes.js";
 import { address, fetchPicture, lengthOf } from "./api.js";
 import { paint, press, whenSeen } from "./dom.js";
 import { browserPrefixes, serverPrefixes } from "./prefixes.js";
+import { rivalPrefixes } from "./rivals.js";
 import { bytesText, messageOf } from "./text.js";
 import { animate, coalesced, sleep } from "./timing.js";
 
-// A larger picture races at the smallest size that is at least this long.
-const LEAST_SIDE = 800;
-// Until a speed is chosen, both sides stand at this share of their bytes.
-const OPENING_SHARE = 0.05;
+/** By extension, which also names each one's canvas. */
+const RIVALS = ["jpg", "avif", "jxl"];
+// Until a speed is chosen, all sides stand at this share of their bytes.
+const OPENING_SHARE = 0.1;
 const REST_MS = 50;
-const END_OF_IMAGE = new Uint8Array([0xff, 0xd9]);
 
 /**
- * The end marker makes the browser draw every byte, even those of an unfinished scan.
- * @param {Blob} jpeg
- * @returns {PrefixPainter}
- */
-const jpegPrefixes = (jpeg) => (length) =>
-  createImageBitmap(new Blob([jpeg.slice(0, length), END_OF_IMAGE], { type: "image/jpeg" }));
-
-/**
+ * A rendition for the width shown, and the best picture of each rival in as many bytes.
  * @param {Description} image
+ * @param {number} width
  * @param {DecoderName} decoder
  * @param {AbortSignal} signal
  */
-async function prepare(image, decoder, signal) {
-  const reduction = reductionFor(image, LEAST_SIDE / Math.max(image.width, image.height));
-  const size = reduction ? sizeName(reduction) : undefined;
-  const url = address(`images/${image.id}.bmmv`, { size });
-  const budget = await lengthOf(url, signal);
-  const jpeg = await fetchPicture(
-    address(`images/${image.id}.jpg`, { size, max_bytes: budget, quality: 100 }),
-    signal,
-  );
-  // Any prefix of a bmmv file is a whole picture, so it can have exactly the JPEG's length.
+async function prepare(image, width, decoder, signal) {
+  const url = address(`images/${image.id}.bmmv`, { width });
+  const total = await lengthOf(url, signal);
   const ours =
     decoder === "wasm"
-      ? browserPrefixes(url, jpeg.size, reduction, signal)
-      : serverPrefixes(image, reduction, signal);
-  return { total: jpeg.size, ours, theirs: jpegPrefixes(jpeg) };
+      ? browserPrefixes(url, total, 0, signal)
+      : serverPrefixes(image, reductionFor(image, width / image.width), signal);
+  /** @param {string} format */
+  const rival = async (format) => {
+    const options = { width, max_bytes: total, quality: 100 };
+    try {
+      const file = await fetchPicture(address(`images/${image.id}.${format}`, options), signal);
+      const painter = await rivalPrefixes(file);
+      return { painter, remark: painter ? bytesText(file.size) : "this browser cannot show it" };
+    } catch (error) {
+      signal.throwIfAborted();
+      return { remark: messageOf(error) };
+    }
+  };
+  return { total, ours, rivals: await Promise.all(RIVALS.map(rival)) };
 }
 
 /**
@@ -80,10 +79,16 @@ export function startReplay(parts, image, decoder, signal) {
     }, onError);
 
   async function open() {
-    clock.textContent = "Making the JPEG…";
-    const { total, ours, theirs } = await prepare(image, decoder, signal);
-    // A JPEG that ends inside a marker cannot be drawn, and keeps its last picture.
-    const sides = [side(parts.ours, ours, fail), side(parts.theirs, theirs, () => {})];
+    clock.textContent = "Making the pictures…";
+    const shown = Math.round(parts.ours.clientWidth * devicePixelRatio);
+    const width = Math.min(image.width, shown || image.width);
+    const { total, ours, rivals } = await prepare(image, width, decoder, signal);
+    const sides = [side(parts.ours, ours, fail)];
+    for (const [index, { painter, remark }] of rivals.entries()) {
+      parts[`${RIVALS[index]}Remark`].textContent = `· ${remark}`;
+      // A prefix that cannot be drawn leaves the last picture.
+      if (painter) sides.push(side(parts[RIVALS[index]], painter, () => {}));
+    }
     /**
      * @param {number} bytes
      * @param {string} remark
@@ -107,11 +112,12 @@ export function startReplay(parts, image, decoder, signal) {
     const { total, show } = await (opened ??= open());
     const bytesPerSecond = Number(button.value) / 8;
     const duration = total / bytesPerSecond;
-    if (racing === turn) paint(/** @type {HTMLCanvasElement} */ (parts.theirs));
+    if (racing !== turn) return;
+    for (const format of RIVALS) paint(/** @type {HTMLCanvasElement} */ (parts[format]));
     animate((elapsed) => {
       if (racing !== turn || signal.aborted) return false;
       const seconds = Math.min(elapsed, duration);
-      show(seconds * bytesPerSecond, `${seconds.toFixed(1)} s of ${duration.toFixed(1)} s`);
+      show((seconds / duration) * total, `${seconds.toFixed(1)} s of ${duration.toFixed(1)} s`);
       if (seconds === duration) press(speeds);
       return seconds < duration;
     });

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
-from viewer_rig import RECORDER, Embedding, photo, png
+from viewer_rig import RECORDER, Embedding, eventually, photo, png
 
 from bench.browser.chromium import chromium
 from bench.browser.host import Host
@@ -27,9 +27,13 @@ def locked_server(tmp_path_factory):
 @pytest.fixture(scope="session")
 def store(server):
     def upload(pixels, name="picture.png", **options):
-        reply = server.post("/images", files={"file": (name, png(pixels))}, params=options)
-        image = SimpleNamespace(**reply.raise_for_status().json(), pixels=pixels)
-        image.path = f"/images/{image.id}"
+        """`pixels` may be a file's bytes."""
+        file = pixels if isinstance(pixels, bytes) else png(pixels)
+        reply = server.post("/images", files={"file": (name, file)}, params=options)
+        # On a busy machine the upload may return before its image is ready.
+        path = f"/images/{reply.raise_for_status().json()['id']}"
+        eventually(lambda: server.get(f"{path}.bmmv").is_success)
+        image = SimpleNamespace(**server.get(path).json(), pixels=pixels, path=path)
         image.data = server.get(f"{image.path}.bmmv").content
         image.rendition = lambda width: server.get(f"{image.path}.bmmv?width={width}").content
         return image

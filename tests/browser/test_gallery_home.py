@@ -73,6 +73,8 @@ def test_a_bad_file_shows_its_cause_and_the_others_go_on(home, empty_server):
     with home.expect_file_chooser() as chooser:
         home.get_by_role("button", name="Choose images").press("Enter")
     chooser.value.set_files([bad, small_file(1), small_file(2)])
+    # A good file's row goes only when its image is ready; its card may come while it is queued.
+    expect(home.locator("#uploads li")).to_have_count(1)
     expect(home.locator(".card")).to_have_count(2)
     detail = empty_server.post("/images", content=bad["buffer"], headers=KEY).json()["detail"]
     expect(home.get_by_role("alert")).to_contain_text(detail[1:])
@@ -90,10 +92,15 @@ def test_the_grid_is_paged_and_deletes_by_keyboard(home, empty_server):
     expect(home.locator(".card")).to_have_count(1)
 
     delete = home.get_by_role("button", name=re.compile(r"Delete \d+\.png"))
+    dialog = home.locator("#delete-dialog")
+    dialog.evaluate("(e) => e.addEventListener('close', () => (e.dataset.answer = e.returnValue))")
     delete.press("Enter")
+    expect(dialog).to_be_visible()
     home.keyboard.press("Enter")
-    assert len(listed(empty_server)) == 25, "Enter alone must cancel"
+    # Enter alone must cancel.
+    expect(dialog).to_have_attribute("data-answer", re.compile("^(?!yes)"))
     delete.press("Enter")
+    expect(dialog).to_be_visible()
     home.keyboard.press("Shift+Tab")
     home.keyboard.press("Enter")
     expect(home.locator(".card")).to_have_count(24)

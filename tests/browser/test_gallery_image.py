@@ -3,12 +3,14 @@
 import base64
 import re
 import shlex
+from functools import partial
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
-from viewer_rig import SIZES, photo, psnr, screenshot
+from viewer_rig import SIZES, eventually, photo, psnr, screenshot
 
 import bmmv
 
@@ -56,7 +58,7 @@ def test_the_slider_shows_any_prefix_by_either_decoder(visit, image):
         assert np.array_equal(pixels_of(canvas), bmmv.decode(image.data[:length]))
 
     page.get_by_role("radio", name="Server").check()
-    expect(caption).to_contain_text("on the server")
+    expect(caption).to_contain_text(re.compile("First 700 bytes.*on the server"))
     assert psnr(pixels_of(canvas), bmmv.decode(image.data[:700])) > 36
 
     for stage in image.stages:
@@ -80,18 +82,24 @@ def test_size_buttons_show_and_fetch_only_the_extra_bytes(visit, image):
         expect(part(page, "caption")).to_contain_text(f"Size {size}")
 
 
-def test_the_replay_races_a_progressive_jpeg_of_the_same_length(visit, server, image):
+def test_the_replay_races_three_formats_at_the_width_shown(visit, image):
     page = visit(image)
-    with page.expect_response("**/*.jpg?*") as fetched:
-        page.get_by_role("button", name="4G").click()
-    jpeg = server.get(fetched.value.url).content
-    assert b"\xff\xc2" in jpeg[:1000]
-    assert 0.85 * image.bytes <= len(jpeg) <= image.bytes
-    length = f"{len(jpeg) / 1000:.1f} kB"
+    ours = part(page, "ours")
+    rendition = image.rendition(ours.evaluate("(canvas) => canvas.clientWidth"))
+    final = bmmv.decode(rendition)
+    page.get_by_role("button", name="4G").click()
+    length = f"{len(rendition) / 1000:.1f} kB"
     expect(part(page, "clock")).to_contain_text(f"{length} of {length}")
-    final = bmmv.decode(image.data[: len(jpeg)])
-    assert any(np.array_equal(pixels_of(part(page, "ours")), final) for _ in range(50))
-    assert any(psnr(pixels_of(part(page, "theirs")), final) > 30 for _ in range(50))
+    eventually(lambda: np.array_equal(pixels_of(ours), final))
+
+    def finished(name):
+        shown = Image.fromarray(pixels_of(part(page, name))).resize(final.shape[1::-1])
+        return psnr(np.asarray(shown), final) > 28
+
+    for name in "jpg", "avif", "jxl":
+        eventually(partial(finished, name))
+        size = float(part(page, f"{name}Remark").inner_text().split()[1])
+        assert 0.8 < size / float(length.split()[0]) <= 1
 
 
 def test_zoom_fetches_only_the_areas_in_view_at_cacheable_addresses(visit, store):
@@ -142,6 +150,7 @@ def test_a_name_is_text_and_the_snippets_work(visit, server, store, embedding):
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_role("button", name="Copy").first.click()
+    eventually(lambda: "bmmv-img" in page.evaluate("navigator.clipboard.readText()"))
     html = page.evaluate("navigator.clipboard.readText()")
     preview = shlex.split(page.locator("pre").nth(1).inner_text())[-1]
     assert server.get(preview).headers["content-type"] == "image/jpeg"

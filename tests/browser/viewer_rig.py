@@ -51,7 +51,7 @@ def psnr(a, b):
 
 
 def eventually(condition):
-    """For what only a screenshot shows. Each try takes the time of one."""
+    """For a state that sends no event. Each try must itself take some time."""
     deadline = time.monotonic() + 30
     while not condition():
         assert time.monotonic() < deadline
