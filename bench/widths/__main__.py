@@ -21,7 +21,7 @@ from bmmv.compare.peers import AVIF
 from bmmv.header import Header
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import size_reduction
-from bmmv.widths import DEFAULT_QUALITY, prefix_for_width
+from bmmv.widths import DEFAULT_QUALITY, prefix_for_scale
 
 _AVIF_QUALITIES = (30, 45, 60, 75, 88)
 
@@ -64,7 +64,7 @@ def measure(pixels: Pixels, data: bytes, width: int, quality: int) -> Result:
     cut, scorer = bmmv.cut(data, width=width, quality=quality), Scorer(reference)
     score = scorer.score(shown(cut, width, len(reference)))
     peer = avif_bytes(reference, scorer, score)
-    prefix = prefix_for_width(header, header.whole, width, quality)
+    prefix = prefix_for_scale(header, width / header.shape.width, quality)
     return Result(score, len(cut) / len(data), len(cut) / peer, prefix / peer)
 
 

@@ -11,7 +11,7 @@ from bmmv.header import Bytes, Header, as_bytes
 from bmmv.options import check_max_bytes, check_whole
 from bmmv.sizes import Region, size_name, size_reduction
 from bmmv.streams import Streams
-from bmmv.widths import DEFAULT_QUALITY, prefix_for_width, reduction_for_width
+from bmmv.widths import DEFAULT_QUALITY, check_no_size, prefix_for_scale, reduction_for_scale
 
 
 def cut(
@@ -32,8 +32,8 @@ def cut(
     """
     budget = None if max_bytes is None else check_max_bytes(max_bytes)
     by_width = width is not None or quality is not None
-    if by_width and size is not None:
-        raise OptionError("size conflicts with width and quality: give one or the other")
+    if by_width:
+        check_no_size(size)
     streams = Streams(keep_records=True)
     streams.feed(data)
     header = streams.header
@@ -46,8 +46,9 @@ def cut(
     if by_width:
         width = area.width if width is None else check_whole(width, "width", 1)
         quality = DEFAULT_QUALITY if quality is None else check_whole(quality, "quality", 1, 100)
-        reduction = reduction_for_width(header, area, width, quality)
-        stop = prefix_for_width(header, area, width, quality)
+        scale = min(width, area.width) / area.width
+        reduction = reduction_for_scale(header, scale, quality)
+        stop = prefix_for_scale(header, scale, quality)
         # No size is finished early, so that the viewer does not shorten this cut a second time.
         finished = (stop,) * len(finished)
     elif have is None and budget is not None and _keeps_all(header, reduction, area):

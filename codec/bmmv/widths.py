@@ -1,46 +1,52 @@
 """How much of a file looks right at a width, from its header alone. The viewer has the same rule.
 
-The constants are fitted to SSIMULACRA 2 against a Lanczos reduction of the original.
-`python bench/widths FOLDER` shows how near they come.
+The constants are a least-squares fit, in logarithms, to the prefixes that score 75 in SSIMULACRA 2
+against a Lanczos reduction of the original. `python bench/widths FOLDER` shows how near they come.
 """
 
 import math
 
+from bmmv.errors import OptionError
 from bmmv.header import Header
-from bmmv.methods.default.parameters import is_lossless
-from bmmv.sizes import MAX_REDUCTION, Region
+from bmmv.sizes import MAX_REDUCTION
+from bmmv.versions import Feature
 
 DEFAULT_QUALITY = 75
 _SMALL_SIDE = 300
 """A picture shown with a shorter side than this needs more bytes a pixel for the same score."""
 
 
-def reduction_for_width(header: Header, region: Region, width: int, quality: int) -> int:
-    """The smallest size that can be reduced to `width`. Block means alias, so it is wider."""
+def check_no_size(size: str | None) -> None:
+    if size is not None:
+        raise OptionError("size conflicts with width and quality: give one or the other")
+
+
+def reduction_for_scale(header: Header, scale: float, quality: int) -> int:
+    """The smallest size that can be reduced to `scale`. Block means alias, so it is wider."""
     headroom = 1.25 if quality <= 80 else 2
-    halvings = max(1, int(region.width / width / headroom)).bit_length() - 1
+    halvings = max(1, int(1 / scale / headroom)).bit_length() - 1
+    if Feature.SHARP_LAYER in header.features and scale > 1 / 16:
+        # The sharp layer follows the 1/64 size, which is rough without it.
+        halvings = min(halvings, 2)
     return max(header.reduction, min(halvings, MAX_REDUCTION))
 
 
-def prefix_for_width(header: Header, region: Region, width: int, quality: int) -> int:
-    """The length of the prefix that scores about `quality` where `region` is `width` wide."""
-    start, length = header.chunks_start, header.finished[-1]
+def prefix_for_scale(header: Header, scale: float, quality: int) -> int:
+    """The length of the prefix that scores about `quality`. `scale` is shown over full width."""
+    length = header.finished[-1]
     if quality == 100:
         return length
     # The rule needs all layers interleaved, and the mark of 30 dB at 1/4 inside the file.
-    if header.method != "bmmv" or header.reduction > 1 or header.ends[2] == length:
-        return header.finished[max(0, 3 - reduction_for_width(header, region, width, quality))]
+    interleaved = header.method == "bmmv" and Feature.SHARP_LAYER not in header.features
+    if not interleaved or header.reduction > 1 or header.ends[2] == length:
+        return header.finished[max(0, 3 - reduction_for_scale(header, scale, quality))]
 
-    # The bytes that score 75 at full size are about those of a file of the default quality. The
-    # header does not give the quality, so a guess from that mark bounds the file's length.
-    pixels = header.shape.width * header.shape.height
-    guess = max(header.ends[2] - start, 1) ** 0.4 * pixels**0.6
-    if header.finished[0] == length:
-        at_full_size = (1.0 if is_lossless(header.parameters) else 0.7) * guess
-    else:
-        at_full_size = min(max(length, 0.45 * guess), 0.7 * guess)
-
-    scale = min(width / region.width, 1)
-    smallness = max(_SMALL_SIDE / (scale * min(region.width, region.height)), 1)
-    share = (scale * smallness**0.6 * 25 / (100 - quality)) ** 1.5
-    return min(start + math.ceil(at_full_size * share), length)
+    height, width, _ = header.shape
+    pixels, scale = width * height, min(scale, 1)
+    # Length tells of detail only where quality ended the file. In a lossless file or a cut for a
+    # width, no size is finished early, and the most is assumed, so a cut is not shortened again.
+    detail = pixels / 4 if header.finished[0] == length else min(length, pixels / 4)
+    at_full_size = 0.18 * detail**0.25 * header.ends[2] ** 0.3 * pixels**0.55
+    smallness = max(_SMALL_SIDE / (scale * min(width, height)), 1)
+    share = scale**1.55 * smallness**1.2 * (25 / (100 - quality)) ** 1.5
+    return min(header.chunks_start + math.ceil(at_full_size * share), length)

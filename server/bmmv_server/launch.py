@@ -19,6 +19,7 @@ from bmmv_server.errors import StoreDownError, StoreFullError
 from bmmv_server.jobs.ledger import FOLDER_VARIABLE
 from bmmv_server.requests.access import is_loopback
 from bmmv_server.settings import Settings
+from bmmv_server.source.locations import open_origin
 from bmmv_server.store import open_store
 from bmmv_server.web.connection import GuardedConnection
 
@@ -38,11 +39,14 @@ def serve(settings: Settings) -> None:
         from bmmv_server.jobs.broker import Broker
 
         Broker(settings)  # Refuses a wrong address now, not in each worker.
+    served = settings.store
+    if settings.source:
+        served = f"{open_origin(settings).name} and {served}"
     with _listen(settings.host, settings.port) as listener:
         _prepare_store(settings)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         print(
-            f"bmmv serves {settings.store} at http://{host}:{listener.getsockname()[1]}/",
+            f"bmmv serves {served} at http://{host}:{listener.getsockname()[1]}/",
             flush=True,
         )
         if settings.workers == 1:

@@ -27,6 +27,7 @@ from bmmv_server.pictures.road import Road
 from bmmv_server.replies.outgoing import Outgoing
 from bmmv_server.replies.picture import Suppliers
 from bmmv_server.settings import Settings
+from bmmv_server.source import Source
 from bmmv_server.store import open_store
 from bmmv_server.store.index import Index
 
@@ -51,7 +52,8 @@ class Services:
         disk_bytes = settings.disk_cache_bytes // (2 if settings.source else 1)
         self.disk = DiskCache(settings.cache_folder / "pictures", disk_bytes)
         self.catalogue = Catalogue(self.store, LocalCopies(blobs, self.disk))
-        self.library = Library(self.catalogue, None)
+        self.source = Source(settings, self.sandbox, self.budget) if settings.source else None
+        self.library = Library(self.catalogue, self.source)
         self.bodies = Bodies(self.store, self.sandbox, self.budget, settings.cache_bytes, self.disk)
         outgoing = Outgoing(self.budget, blobs.scratch, _SPILT_BUDGETS * settings.memory_bytes)
         self.road = Road(Suppliers(self.library, self.bodies, outgoing, blobs), settings)
@@ -79,11 +81,14 @@ class Services:
             for task in self._chores:
                 task.cancel()
             await self.queue.close()
+            if self.source:
+                await self.source.close()
             self.sandbox.close()
 
     def _start_chores(self) -> None:
         if not (self._chores and self._chores[0].get_loop() is asyncio.get_running_loop()):
             chores = [self._keep_sweeping(), self._warm_up()]
+            chores += [self.source.encodes.work()] if self.source else []
             self._chores = [asyncio.create_task(chore) for chore in chores]
 
     def _make_queue(self) -> EncodeQueue:

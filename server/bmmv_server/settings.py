@@ -1,13 +1,14 @@
 """Every setting, read from the BMMV_* variables. docs/operation.md explains each."""
 
 import os
+import re
 import resource
 from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from bmmv.errors import OptionError
@@ -30,6 +31,20 @@ BytesOrZero = Annotated[
 Pixels = Annotated[int, _spelt(parse_pixels), Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
+
+
+def _path_prefix(text: str) -> str:
+    """With a slash first and none last, so that / becomes empty."""
+    prefix = f"/{text.strip().strip('/')}".rstrip("/")
+    if not re.fullmatch(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*", prefix):
+        raise ValueError(f"it is a path of letters, digits and -._~, such as /i, not {text!r}")
+    return prefix
+
+
+def _base_address(text: str) -> str:
+    if not re.fullmatch(r"https?://[!$-.0-9:=A-~]+(/[!$->@-~]*)?", text.strip()):
+        raise ValueError(f"it is an address such as https://example.org/media, not {text!r}")
+    return text.strip().rstrip("/")
 
 
 def _cores() -> int:
@@ -61,10 +76,11 @@ class Settings(BaseSettings):
     keep_originals: bool = True
     shared_cache_seconds: Annotated[int, Field(ge=0)] = 3600
     access_log: bool = True
+    public_url: Annotated[str, AfterValidator(_base_address)] | None = None
     cache_dir: Path | None = None
     signing_key: SecretStr | None = None
     source: str | None = None
-    source_prefix: str = "/i"
+    source_prefix: Annotated[str, AfterValidator(_path_prefix)] = "/i"
     source_seconds: Annotated[float, Field(ge=0, le=31_536_000)] = 60
 
     max_upload_bytes: Bytes = 256 * MIB

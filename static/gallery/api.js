@@ -59,7 +59,7 @@ function send(method, url, { body, onProgress, signal }) {
  * @param {string} url
  * @param {Sending} [sending]
  */
-async function call(method, url, sending = {}) {
+export async function call(method, url, sending = {}) {
   for (let waits = 0; ;) {
     const request = await send(method, url, sending);
     const { status, statusText, response } = request;

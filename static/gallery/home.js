@@ -3,6 +3,7 @@ import { list, settled } from "./api.js";
 import { offerToDelete } from "./deletion.js";
 import { find, stamp } from "./dom.js";
 import { embed } from "./embed.js";
+import { uploadsPage } from "./setup.js";
 import { bytesText, extentText, messageOf, nameOf } from "./text.js";
 import { coalesced } from "./timing.js";
 import { choices, chooseFiles, uploadFiles } from "./uploads.js";
@@ -61,7 +62,7 @@ function bindOptions(form) {
 export async function showHome(main, cursor, signal) {
   const parts = stamp("home", main);
   const { grid, empty, problem, newer, older } = parts;
-  const here = cursor ? `#/after/${cursor}` : "#/";
+  const here = cursor ? `#/after/${cursor}` : uploadsPage();
   /** @type {Map<string, HTMLElement>} Cards stay as they are across a refresh, focus included. */
   const cards = new Map();
 
@@ -77,7 +78,7 @@ export async function showHome(main, cursor, signal) {
         cards.set(key, card);
         if (grid.children[index] !== card) grid.children[index].before(card);
       }
-      if (cursor && !images.length) location.replace(newerPages.get(here) ?? "#/");
+      if (cursor && !images.length) location.replace(newerPages.get(here) ?? uploadsPage());
       problem.hidden = true;
       empty.hidden = images.length > 0;
       older.hidden = !next;
@@ -95,7 +96,7 @@ export async function showHome(main, cursor, signal) {
 
   bindOptions(parts.options);
   newer.hidden = !cursor;
-  newer.setAttribute("href", newerPages.get(here) ?? "#/");
+  newer.setAttribute("href", newerPages.get(here) ?? uploadsPage());
   parts.choose.onclick = chooseFiles;
   parts.again.onclick = refresh;
   parts.sample.onclick = async () => {

@@ -5,7 +5,9 @@ import { offerToDelete } from "./deletion.js";
 import { find, stamp, whenSeen } from "./dom.js";
 import { browserDecodes } from "./embed.js";
 import { Inspector } from "./inspector.js";
+import { showMessage } from "./message.js";
 import { startReplay } from "./replay.js";
+import { uploadsPage } from "./setup.js";
 import { showSnippets } from "./snippets.js";
 import { bytesText, extentText, messageOf, nameOf } from "./text.js";
 import { Zoom } from "./zoom.js";
@@ -14,18 +16,6 @@ const DECODER_NOTES = {
   wasm: "The browser reads the file itself, and decodes it with WebAssembly.",
   server: "The server sends ordinary pictures, as it does where WebAssembly is blocked.",
 };
-
-/**
- * @param {HTMLElement} main
- * @param {string} title
- * @param {string} text
- */
-function showMessage(main, title, text) {
-  main.replaceChildren();
-  const parts = stamp("message", main);
-  parts.title.textContent = title;
-  parts.text.textContent = text;
-}
 
 /**
  * Why the browser cannot decode the image, if it cannot.
@@ -54,8 +44,10 @@ function showFacts(parts, image) {
   for (const warning of image.warnings) {
     parts.warnings.appendChild(document.createElement("li")).textContent = messageOf(warning);
   }
+  parts.back.setAttribute("href", uploadsPage());
+  parts.tryOptions.setAttribute("href", `#/try/${image.id}`);
   parts.remove.onclick = async () => {
-    if (await offerToDelete(image)) location.replace("#/");
+    if (await offerToDelete(image)) location.replace(uploadsPage());
   };
 }
 
@@ -108,9 +100,9 @@ export async function showImage(main, id, autoplay, signal) {
     main.style.setProperty("--width", `${image.width}px`);
     const parts = stamp("image", main);
     showFacts(parts, image);
-    showSnippets(parts.snippets, image);
     const inspector = startViews(parts, image, serverOnly, signal);
     if (autoplay && !matchMedia("(prefers-reduced-motion)").matches) inspector.play();
+    await showSnippets(parts.snippets, image);
   } catch (error) {
     if (!signal.aborted) showMessage(main, "This image cannot be shown", messageOf(error));
   }

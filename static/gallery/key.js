@@ -25,7 +25,8 @@ async function ask() {
 export const askForKey = () => (question ??= ask().finally(() => (question = undefined)));
 
 forget.hidden = storedKey() === null;
-forget.onclick = () => {
+forget.onclick = async () => {
   sessionStorage.removeItem(ITEM);
+  await fetch("gallery/pass", { method: "DELETE" }).catch(() => {});
   location.reload();
 };

@@ -1,8 +1,14 @@
-// Routes: #/ and #/after/CURSOR are the grid, and #/images/ID is an image's page.
+// Routes: #/uploads and #/after/CURSOR are the grid, #/images/ID is an upload's page, #/source/FOLDER/
+// is a folder of the source, and #/try/PATH tries options. #/ is the source, or else the grid.
 import "../bmmv-img.js";
 import { find } from "./dom.js";
 import { showHome } from "./home.js";
 import { showImage } from "./image-page.js";
+import { showMessage } from "./message.js";
+import { loadSetup, setup, uploadsPage } from "./setup.js";
+import { showSource } from "./source-page.js";
+import { messageOf } from "./text.js";
+import { showTry } from "./try-page.js";
 import { acceptUploads } from "./uploads.js";
 
 const main = find("main", HTMLElement);
@@ -13,13 +19,26 @@ let fresh;
 async function route() {
   page.abort();
   const { signal } = (page = new AbortController());
-  const [, kind, value] = /^#\/(images|after)\/(.+)/.exec(location.hash) ?? [];
+  const [, kind, value] =
+    /^#\/(images|after|source|try|uploads)(?:\/(.+))?/.exec(location.hash) ?? [];
   const autoplay = value === fresh;
   fresh = undefined;
   main.replaceChildren();
   document.title = "bmmv";
-  if (kind === "images") await showImage(main, value, autoplay, signal);
-  else await showHome(main, value, signal);
+  try {
+    await loadSetup();
+    if (signal.aborted) return;
+    for (const link of document.querySelectorAll(".top [data-source]")) {
+      link.toggleAttribute("hidden", !setup.source);
+    }
+    const path = decodeURIComponent(value ?? "");
+    if (kind === "images") await showImage(main, path, autoplay, signal);
+    else if (kind === "try") await showTry(main, path, signal);
+    else if (setup.source && (!kind || kind === "source")) await showSource(main, path, signal);
+    else await showHome(main, kind === "after" ? value : undefined, signal);
+  } catch (error) {
+    if (!signal.aborted) showMessage(main, "The gallery cannot be shown", messageOf(error));
+  }
 }
 
 addEventListener("hashchange", async () => {
@@ -34,6 +53,8 @@ acceptUploads((image, alone) => {
     const hash = `#/images/${image.id}`;
     if (location.hash === hash) route();
     else location.hash = hash;
+  } else if (main.querySelector(".browsing")) {
+    location.hash = uploadsPage();
   } else {
     dispatchEvent(new Event("gallerychange"));
   }

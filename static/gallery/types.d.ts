@@ -19,6 +19,22 @@ export interface Listing {
   next: string | null;
 }
 
+/** The answer of GET /gallery/setup. */
+export interface Setup {
+  /** What comes between the gallery's own address and a path in imgix's dialect. */
+  prefix: string;
+  signed: boolean;
+  source: boolean;
+}
+
+/** The answer of GET /gallery/files. A folder's path ends in a slash. */
+export interface SourceListing {
+  location: string;
+  can_list: boolean;
+  paths: string[];
+  more: boolean;
+}
+
 export type DecoderName = "wasm" | "server";
 
 /** The elements of a template, by their data-part. */

@@ -18,9 +18,10 @@ class Result(NamedTuple):
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsysbinary):
+def run(tmp_path, tmp_path_factory, monkeypatch, capsysbinary):
     """Runs a command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
 
     def run_command(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))

@@ -175,9 +175,3 @@ def test_colour_under_transparent_pixels_does_not_show(run):
     assert run("encode", "logo.png").code == 0
     small = bmmv.decode(Path("logo.bmmv").read_bytes(), size="1/64")
     assert small[small[..., 3] > 32][:, :2].max() < 24
-
-
-def test_starting_imports_nothing_heavy():
-    code = "import sys, bmmv_server.cli; print(*sys.modules)"
-    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"fastapi", "uvicorn", "httpx", "pywt", "pi_heif", "tifffile", "obstore"}

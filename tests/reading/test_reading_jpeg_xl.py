@@ -3,7 +3,7 @@
 import imagecodecs
 import numpy as np
 import pytest
-from made_files import assert_shows, exif, flat, jpeg_with, read, saved, scene
+from made_files import assert_shows, exif, flat, jpeg_with, read, saved, scene, to_light
 
 from bmmv.errors import DamagedError, LimitError
 from bmmv.reading import inspect, probe, read_image
@@ -23,7 +23,9 @@ def test_every_number_of_channels(channels, boxed):
 
 
 def test_deep_samples():
-    assert_shows(jxl(scene().astype(np.uint16) * 256 + 99), scene(), 1, warns=["bit depth"])
+    # imagecodecs marks deep samples as linear light.
+    linear = np.rint(to_light(scene() / 255) * 65535).astype(np.uint16)
+    assert np.abs(read(jxl(linear)).pixels.astype(int) - scene()).max() <= 2
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))

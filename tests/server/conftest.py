@@ -80,6 +80,17 @@ def folder_server(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def source_server(tmp_path_factory):
+    """In front of the folder `source`, which starts empty."""
+    folder, source = tmp_path_factory.mktemp("server"), tmp_path_factory.mktemp("source")
+    with Server(
+        folder / "log", "--source", source, store=folder / "store", source_seconds=1
+    ) as server:
+        server.source = source
+        yield server
+
+
+@pytest.fixture(scope="session")
 def s3_server(s3, tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
     faults = Faults(folder)

@@ -12,7 +12,7 @@ from typer.core import TyperCommand
 
 from bmmv.errors import OptionError
 from bmmv.spelling import check_names
-from bmmv_server.cli import compare, cut, decode, encode, info, service, upload
+from bmmv_server.cli import compare, cut, decode, encode, info, service, source, upload
 from bmmv_server.cli.messages import FAULTS, describe, say
 
 
@@ -38,7 +38,7 @@ app = typer.Typer(
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Images": [encode.encode, decode.decode, info.info, cut.cut, compare.compare, upload.upload],
-    "Server": [service.serve, service.worker, service.verify],
+    "Server": [service.serve, source.warm, source.sign, service.worker, service.verify],
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

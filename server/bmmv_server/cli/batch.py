@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import typer
 
@@ -13,6 +13,9 @@ from bmmv.errors import OptionError, UnsupportedError
 from bmmv.reading.formats import SUFFIXES, format_of
 from bmmv_server.cli.files import STANDARD, read_whole
 from bmmv_server.cli.messages import FAULTS, FatalError, describe, say
+
+Wanted = Literal["bmmv", "others", "all"]
+"""Which of a folder's images a command takes."""
 
 
 class Item(NamedTuple):
@@ -25,14 +28,14 @@ class Batch:
     def __init__(self) -> None:
         self._failures = 0
 
-    def gather(self, paths: Sequence[Path], *, with_bmmv: bool) -> list[Item]:
+    def gather(self, paths: Sequence[Path], wanted: Wanted) -> list[Item]:
         """Each file as it is named, and the images in each folder and below it."""
         if paths.count(STANDARD) > 1:
             raise OptionError("standard input (-) can be read only once")
         items: dict[Path, Item] = {}
         for path in paths:
             is_folder = path != STANDARD and os.path.isdir(path)
-            found = self._walk(path, with_bmmv) if is_folder else [Item(path, Path(path.name))]
+            found = self._walk(path, wanted) if is_folder else [Item(path, Path(path.name))]
             for item in found:
                 items.setdefault(Path(os.path.abspath(item.path)), item)
         return list(items.values())
@@ -57,16 +60,18 @@ class Batch:
         self._failures += 1
         say(f"bmmv: error: {describe(error, 'standard input' if path == STANDARD else path)}")
 
-    def _walk(self, folder: Path, with_bmmv: bool) -> list[Item]:
+    def _walk(self, folder: Path, wanted: Wanted) -> list[Item]:
         files: list[Path] = []
         for parent, folders, names in os.walk(folder, onerror=self._fail):
             # Hidden files are thumbnails, resource forks and the like.
             folders[:] = sorted(name for name in folders if not name.startswith("."))
             files += (Path(parent, name) for name in sorted(names) if not name.startswith("."))
-        files = [path for path in files if with_bmmv or path.suffix.lower() != ".bmmv"]
+        if wanted != "all":
+            files = [p for p in files if (p.suffix.lower() == ".bmmv") == (wanted == "bmmv")]
         images = [Item(path, path.relative_to(folder)) for path in files if _is_image(path)]
         if not images:
-            self._fail(UnsupportedError("the folder holds no images"), folder)
+            kind = ".bmmv files" if wanted == "bmmv" else "images"
+            self._fail(UnsupportedError(f"the folder holds no {kind}"), folder)
         elif others := len(files) - len(images):
             say(f"bmmv: {folder}: files that are not images were skipped: {others}")
         return images

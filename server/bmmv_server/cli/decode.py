@@ -1,18 +1,24 @@
-"""`bmmv decode`: a .bmmv file, or any prefix of one, to an ordinary image."""
+"""`bmmv decode`: .bmmv files, or any prefix of one, to ordinary images."""
 
 import io
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from PIL import Image
 
 import bmmv
 from bmmv import spelling
 from bmmv.errors import OptionError
-from bmmv.sizes import MAX_PIXELS
+from bmmv.header import Header
+from bmmv.resampling import resample
+from bmmv.sizes import MAX_PIXELS, size_name
+from bmmv.widths import reduction_for_scale
 from bmmv_server.cli import flags
-from bmmv_server.cli.files import STANDARD, read_whole, refuse_overwrite, write_whole
-from bmmv_server.previews.formats import FORMATS
+from bmmv_server.cli.conversion import Conversion, Made, convert
+from bmmv_server.cli.files import Inputs, read_whole
+from bmmv_server.cli.outputs import names_folder
 
 _WRITERS: dict[str, dict[str, Any]] = {
     "png": {"format": "PNG"},
@@ -23,15 +29,17 @@ _WRITERS: dict[str, dict[str, Any]] = {
     "bmp": {"format": "BMP"},
     **{name: {"format": "PPM"} for name in ("ppm", "pgm", "pnm")},
 }
+_MAX_SIDES = {"jpeg": 65_500, "webp": 16_383, "avif": 16_384}
 _WITH_ALPHA = ("png", "webp", "avif", "tiff")
 _MODES = {"ppm": "RGB", "pgm": "L"}
 _WHITE = (255, 255, 255)
 _FORMAT_HELP = f"One of {', '.join(_WRITERS)}. The default is OUT's suffix, or png."
+_QUALITY_HELP = "For JPEG and WebP, 92 by default. For AVIF, 85."
 _BACKGROUND_HELP = "Put this colour behind transparency. Formats without alpha get white."
 
 
 def decode(
-    source: flags.Encoded,
+    inputs: flags.Encoded,
     output: flags.Output,
     size: flags.Size = None,
     region: flags.Region = None,
@@ -39,40 +47,91 @@ def decode(
     background: Annotated[flags.Text, flags.option("COLOUR", _BACKGROUND_HELP)] = None,
     threads: flags.Threads = None,
     max_pixels: flags.MaxPixels = str(MAX_PIXELS),
+    width: Annotated[flags.Text, flags.option("PIXELS", "Reduce to at most this width.")] = None,
+    height: Annotated[flags.Text, flags.option("PIXELS", "Reduce to at most this height.")] = None,
+    quality: Annotated[flags.Text, flags.option("1..100", _QUALITY_HELP, "--quality", "-q")] = None,
+    force: flags.Force = False,
 ) -> None:
-    """Decode a .bmmv file, or any prefix of one, to an ordinary image."""
-    refuse_overwrite(output, [source])
+    """Decode .bmmv files, or any prefix of one, to ordinary images."""
+    if not names_folder(output):
+        Inputs(inputs).refuse_overwrite(Path(output))
     name = _choose_format(format_name, output)
+    writing = dict(_WRITERS[name])
+    if quality is not None:
+        if "quality" not in writing:
+            raise OptionError(f"{name} has no quality; use --format jpeg, webp or avif")
+        writing["quality"] = spelling.parse_quality(quality)
     colour = flags.parsed(spelling.parse_colour, background, "background")
+    box = (
+        flags.parsed(spelling.parse_int, width, "width"),
+        flags.parsed(spelling.parse_int, height, "height"),
+    )
+    if any(box) and size is not None:
+        raise OptionError("size conflicts with width and height: give one or the other")
     options: dict[str, Any] = {
         "size": flags.parsed(spelling.parse_size, size, "size"),
         "region": flags.parsed(spelling.parse_region, region, "region"),
+    }
+    limits: dict[str, Any] = {
         "threads": flags.parsed(spelling.parse_int, threads, "threads"),
         "max_pixels": spelling.parse_pixels(max_pixels),
     }
-    picture = Image.fromarray(bmmv.decode(read_whole(source), **options))
-    if picture.mode.endswith("A") and (colour or name not in _WITH_ALPHA):
-        layer, picture = picture.convert("RGBA"), Image.new("RGB", picture.size, colour or _WHITE)
-        picture.paste(layer, mask=layer)
-    write_whole(output, _save(picture, name))
+
+    def make(source: Path) -> Made:
+        data = read_whole(source)
+        if any(box):
+            picture = _decode_within(data, *box, options | limits)
+        else:
+            picture = Image.fromarray(bmmv.decode(data, **options, **limits))
+        if picture.mode.endswith("A") and (colour or name not in _WITH_ALPHA):
+            layer = picture.convert("RGBA")
+            picture = Image.new("RGB", picture.size, colour or _WHITE)
+            picture.paste(layer, mask=layer)
+        return Made(_save(picture, name, writing), *picture.size)
+
+    suffix = ".jpg" if name == "jpeg" else f".{name}"
+    conversion = Conversion("Decoding", make, (options, box, colour, writing), suffix)
+    convert(conversion, inputs, output, force)
 
 
-def _choose_format(given: str | None, output: Path) -> str:
+def _decode_within(
+    data: bytes, most_width: int | None, most_height: int | None, options: dict[str, Any]
+) -> Image.Image:
+    """Never larger than the pixels that the file holds."""
+    header = Header.parse(data)
+    held, area = header.select(None, options["region"])
+    whole = area.reduced(held)
+    scale = min((most_width or math.inf) / area.width, (most_height or math.inf) / area.height)
+    if scale >= 0.5**held:
+        picture = Image.fromarray(bmmv.decode(data, **options))
+        # A region's edge may touch one more pixel than its length asks for.
+        picture.thumbnail((most_width or whole.width, most_height or whole.height))
+        return picture
+    width, height = max(1, round(area.width * scale)), max(1, round(area.height * scale))
+    reduction = reduction_for_scale(header, scale, quality=100)
+    options = options | {"size": size_name(reduction)}
+    pixels, step = np.atleast_3d(bmmv.decode(data, **options)), 1 << reduction
+    inside = area.x % step / step, area.y % step / step, area.width / step, area.height / step
+    pixels = resample(pixels, width, height, inside, reduction)
+    return Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+
+
+def _choose_format(given: str | None, output: str) -> str:
     if given is not None:
         return spelling.parse_format(given, list(_WRITERS))
-    if output == STANDARD or not output.suffix:
+    if names_folder(output) or not (suffix := Path(output).suffix):
         return "png"
-    return spelling.parse_format(output.suffix, list(_WRITERS), "the output's suffix")
+    return spelling.parse_format(suffix, list(_WRITERS), "the output's suffix")
 
 
-def _save(picture: Image.Image, name: str) -> bytes:
-    if name in FORMATS and max(picture.size) > FORMATS[name].max_side:
+def _save(picture: Image.Image, name: str, writing: dict[str, Any]) -> bytes:
+    if max(picture.size) > _MAX_SIDES.get(name, math.inf):
         raise OptionError(
-            f"{name.upper()} holds at most {FORMATS[name].max_side} pixels a side, and this "
-            f"picture is {picture.width}×{picture.height}; use PNG, --size or --region"
+            f"{name.upper()} holds at most {_MAX_SIDES[name]} pixels a side, and this "
+            f"picture is {picture.width}×{picture.height}; use PNG, --width or --region"
         )
     if _MODES.get(name, picture.mode) != picture.mode:
         picture = picture.convert(_MODES[name])
     file = io.BytesIO()
-    picture.save(file, **_WRITERS[name])
+    picture.save(file, **writing)
     return file.getvalue()

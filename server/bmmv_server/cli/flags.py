@@ -28,8 +28,13 @@ def argument(metavar: str, text: str) -> Any:
 
 Text = str | None
 Images = Annotated[list[Path], argument("IN...", "Images or folders, or - for standard input.")]
-Encoded = Annotated[Path, argument("IN", "A .bmmv file, cut or prefix, or - for standard input.")]
-Output = Annotated[Path, option("OUT", "A file, or - for standard output.", "--output", "-o")]
+Encoded = Annotated[
+    list[Path], argument("IN...", ".bmmv files, cuts, prefixes or folders; - is standard input.")
+]
+Output = Annotated[
+    str, option("OUT", "A file, a folder, or - for standard output.", "--output", "-o")
+]
+Force = Annotated[bool, switch("--force", "Write outputs that are up to date, too.")]
 Quality = Annotated[
     Text, option("1..100", "The default looks like the original.", "--quality", "-q")
 ]

@@ -20,6 +20,13 @@ StoreFlag = Annotated[
 BrokerFlag = Annotated[
     str | None, typer.Option(help="redis://host:port/db, for workers.", show_default="BMMV_BROKER")
 ]
+SourceFlag = Annotated[
+    str | None,
+    typer.Option(
+        help="Your images: a folder, s3://bucket/prefix or https://host/prefix/.",
+        show_default="BMMV_SOURCE",
+    ),
+]
 
 
 def serve(
@@ -31,18 +38,20 @@ def serve(
     workers: Annotated[int | None, typer.Option(help="Processes.", show_default="1")] = None,
     store: StoreFlag = None,
     broker: BrokerFlag = None,
+    source: SourceFlag = None,
 ) -> None:
     """Run the image server and its gallery."""
     from bmmv_server import launch
 
-    launch.serve(_start(host=host, port=port, workers=workers, store=store, broker=broker))
+    places = {"store": store, "broker": broker, "source": source}
+    launch.serve(start(host=host, port=port, workers=workers, **places))
 
 
 def worker(store: StoreFlag = None, broker: BrokerFlag = None) -> None:
     """Encode uploads for the servers that share this store and broker."""
     from bmmv_server.store import open_store
 
-    settings = _start(store=store, broker=broker)
+    settings = start(store=store, broker=broker)
     if not settings.broker:
         raise OptionError("a worker needs a broker; set BMMV_BROKER=redis://host:6379/0")
     from bmmv_server.jobs.worker import work
@@ -63,7 +72,7 @@ def verify(
     from bmmv_server.jobs.verify import Verifier
     from bmmv_server.store import open_store
 
-    settings = _start(store=folder or store)
+    settings = start(store=folder or store)
     opened = open_store(settings.store)
     if not opened.exists():
         raise Error(f"{settings.store} is not a bmmv store; name one with --store or BMMV_STORE")
@@ -82,7 +91,7 @@ def verify(
         raise typer.Exit(1)
 
 
-def _start(**flags: Any) -> Settings:
+def start(**flags: Any) -> Settings:
     from bmmv_server import log
     from bmmv_server.settings import load_settings, misspelt_variables
 

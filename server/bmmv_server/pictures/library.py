@@ -1,22 +1,21 @@
 """Finds an image by the name that an address gives it."""
 
 from contextlib import suppress
-from typing import Protocol
 
 from bmmv_server.errors import NotFoundError
 from bmmv_server.pictures.catalogue import Catalogue
 from bmmv_server.pictures.subject import Subject
 from bmmv_server.pictures.uploaded import Ready
+from bmmv_server.previews.recipe import Recipe
 from bmmv_server.replies.problems import no_such_image
 from bmmv_server.requests.paths import IS_ID
+from bmmv_server.source.finding import Source, SourceFile
 
-
-class Finder(Protocol):
-    async def find(self, path: str) -> Subject: ...
+_SLOW_ORIGINAL_PIXELS = 4_000_000
 
 
 class Library:
-    def __init__(self, catalogue: Catalogue, source: Finder | None) -> None:
+    def __init__(self, catalogue: Catalogue, source: Source | None) -> None:
         self._catalogue = catalogue
         self._source = source
 
@@ -34,6 +33,15 @@ class Library:
         with suppress(NotFoundError):
             return await self.upload(identifier)
         return await self._source.find(identifier)
+
+    async def fit_for(self, subject: Subject, recipe: Recipe) -> Subject:
+        """Each tile of a large file would decode all of its original, so tiles await the encode."""
+        facts = subject.facts
+        slow = facts.encoded is None and facts.width * facts.height > _SLOW_ORIGINAL_PIXELS
+        is_part = recipe.region[2:] != (facts.width, facts.height)
+        if slow and recipe.tiled and is_part and isinstance(subject, SourceFile):
+            return await subject.source.encoded(subject)
+        return subject
 
     async def again(self, subject: Subject) -> Subject:
         """After one of its files was missing: another process may just have deleted it."""

@@ -12,6 +12,7 @@ from bmmv.sizes import Region, size_name
 from bmmv_server.previews.facts import Facts
 from bmmv_server.previews.needs import stored_length
 from bmmv_server.previews.recipe import Recipe
+from bmmv_server.previews.tiles import TILES
 
 _FILTER_REACH = 3
 """In pixels of the result."""
@@ -39,11 +40,13 @@ class Layers:
         return resample(self.exact(reduction), width, height, box, reduction)
 
     def _decode(self, reduction: int) -> Pixels:
+        size, space = size_name(reduction), self._recipe.colour_space
+        if self._recipe.tiled:
+            return TILES.decode(self._path, self._facts, reduction, self._area, space)
         with self._path.open("rb") as file:
             data = file.read(stored_length(self._recipe, self._facts))
         # The image was within the limit when it came in, and stays readable if that is lowered.
         limit = self._facts.width * self._facts.height
-        size, space = size_name(reduction), self._recipe.colour_space
         return bmmv.decode(data, size, self._area, max_pixels=limit, colour_space=space)
 
 

@@ -19,6 +19,11 @@ def weights(header: bytes) -> dict[bytes, float]:
     }
 
 
+def named_formats(accept: bytes) -> list[str]:
+    given = weights(accept)
+    return [name for name in NEGOTIATED if given.get(FORMATS[name].media_type.encode())]
+
+
 @lru_cache(maxsize=64)
 def accepted_formats(accept: bytes, transparent: bool) -> tuple[str, ...]:
     """The formats to try, best first. A wildcard covers only JPEG and PNG, since curl sends it."""

@@ -98,7 +98,7 @@ class Picture(Response):
             body = content if isinstance(content, Body) else bodies.in_memory(subject, content)
             if body is None:
                 assert not isinstance(content, Body)
-                body = await sending.unless_reader_leaves(bodies.get(subject, content), receive)
+                body = await sending.unless_reader_leaves(self._fetch(subject, content), receive)
             etag, length = body.etag, len(body.data)
 
         status, start, end = select(dict(scope["headers"]), etag, length, head_only)
@@ -131,6 +131,11 @@ class Picture(Response):
             pieces = sending.from_memory(part) if isinstance(part, bytes) else part
             part = sending.split_at(pieces, [mark - start for mark in marks])
         return _Reply(status, headers, part)
+
+    async def _fetch(self, subject: Subject, what: Recipe | CutOptions) -> Body:
+        if isinstance(what, Recipe):
+            subject = await self._suppliers.library.fit_for(subject, what)
+        return await self._suppliers.bodies.get(subject, what)
 
     def _part_of_body(
         self, body: Body, start: int, end: int

@@ -1,4 +1,4 @@
-"""The variable parts of a path, and the prefix that visitors see before it."""
+"""The variable parts of a path, and the address that visitors see before it."""
 
 import re
 from typing import Annotated
@@ -11,6 +11,9 @@ from starlette.types import Scope
 from bmmv_server.store.records import ID_PATTERN
 
 IS_ID = re.compile(ID_PATTERN).fullmatch
+ADDRESS_HEADERS = ("Forwarded", "X-Forwarded-Host", "X-Forwarded-Prefix", "X-Forwarded-Proto")
+"""Beside Host, those that `public_address` reads."""
+_HOST = re.compile(r"(?:[A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(?::[0-9]{1,5})?")
 _PREFIX = re.compile(r"(?:/[A-Za-z0-9_~%-][A-Za-z0-9._~%-]*)+")
 
 # The pattern is only documented: any other text is a 404, not a 422.
@@ -36,6 +39,22 @@ def public_prefix(request: Request) -> str:
     mount = quote(request.scope.get("root_path", "").rstrip("/"))
     # With uvicorn's --root-path, the proxy's prefix is part of the mount's already.
     return mount if f"{mount}/".startswith(f"{forwarded}/") else forwarded + mount
+
+
+def public_address(request: Request) -> str:
+    """Where visitors reach the server, with no slash at its end."""
+    if stated := request.app.state.services.settings.public_url:
+        return str(stated)
+    forwarded = request.headers.get("forwarded", "").partition(",")[0]
+    standard = dict(re.findall(r'(\w+)="?([^";\s]*)', forwarded.lower()))
+
+    def told(name: str) -> str:
+        first = request.headers.get(f"x-forwarded-{name}", "").partition(",")[0].strip()
+        return first or standard.get(name, "")
+
+    scheme = told("proto") if told("proto") in ("http", "https") else request.scope["scheme"]
+    hosts = filter(_HOST.fullmatch, (told("host"), request.headers.get("host", "")))
+    return f"{scheme}://{next(hosts, 'localhost')}{public_prefix(request)}"
 
 
 def path_within_mount(scope: Scope) -> str:

@@ -157,11 +157,15 @@ def takes(options: Options, ignore_strays: bool = False) -> params.Depends:
     return Depends(check)  # type: ignore[no-any-return]
 
 
-def parse_query(query: bytes, options: Options, ignore_strays: bool = False) -> dict[str, Any]:
+def pairs_of(query: bytes) -> list[tuple[str, str]]:
     if len(query) > MAX_QUERY_BYTES:
         raise OptionError(f"the query is longer than {MAX_QUERY_BYTES} bytes; shorten it")
+    return parse_qsl(query.decode(errors="replace"), keep_blank_values=True)
+
+
+def parse_query(query: bytes, options: Options, ignore_strays: bool = False) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    for name, text in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
+    for name, text in pairs_of(query):
         if name in _SIGNATURE_NAMES or (ignore_strays and not _is_meant(name, text, options)):
             continue
         spelling.check_names([name], options)

@@ -31,9 +31,9 @@ class S3Blobs:
         bucket, _, prefix = location.removeprefix("s3://").partition("/")
         if not bucket:
             raise OptionError("BMMV_STORE names no bucket; write it as s3://bucket/prefix")
-        self._bucket = _connect(bucket, prefix, silence=timedelta(seconds=10))
+        self._bucket = connect(bucket, prefix, silence=timedelta(seconds=10))
         # S3 says nothing while it takes a long object in.
-        self._patient_bucket = _connect(bucket, prefix, silence=_LONGEST_REQUEST)
+        self._patient_bucket = connect(bucket, prefix, silence=_LONGEST_REQUEST)
 
     def prepare(self) -> None:
         """Making the bucket is the operator's business."""
@@ -94,7 +94,7 @@ class S3Blobs:
         return self._bucket if short else self._patient_bucket
 
 
-def _connect(bucket: str, prefix: str, silence: timedelta) -> S3Store:
+def connect(bucket: str, prefix: str, silence: timedelta) -> S3Store:
     endpoint = next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
     try:
         return S3Store(

@@ -12,13 +12,15 @@ from starlette.exceptions import HTTPException
 
 import bmmv
 from bmmv_server.dialects import images
+from bmmv_server.dialects.iiif import routes as iiif
+from bmmv_server.dialects.imgix import routes as imgix
 from bmmv_server.pictures.disk import release
 from bmmv_server.replies.problems import problem, problem_for
 from bmmv_server.requests.access import ANYONE, Authorize
 from bmmv_server.requests.paths import path_within_mount
 from bmmv_server.services import Services
 from bmmv_server.uploads import accepting, managing
-from bmmv_server.web import monitoring, pages, reference
+from bmmv_server.web import gallery, monitoring, pages, reference
 from bmmv_server.web.methods import RouteTable
 
 _SUMMARY = "Upload an image once, and fetch it at any size, region or number of bytes."
@@ -58,8 +60,9 @@ def create_api(services: Services, authorize: Authorize | None = None) -> FastAP
         return document()
 
     # The first route that matches wins.
-    for module in (images, accepting, managing, monitoring, pages):
+    for module in (images, accepting, managing, iiif, monitoring, gallery, pages):
         api.include_router(module.router)
+    api.include_router(imgix.router, prefix=services.settings.source_prefix)
 
     keyed = services.settings.api_key is not None and authorize is None
     api.state.services, api.state.authorize = services, authorize

@@ -181,3 +181,4 @@ _PARSERS: dict[str, Callable[[str, str], Any]] = {
     "cs": _choice(("srgb", "origin"), {"tinysrgb": "srgb", "strip": "srgb"}, ("adobergb1998",)),
     "max_bytes": parse_bytes,
 }
+OPTION_NAMES = (*_PARSERS, "dl")

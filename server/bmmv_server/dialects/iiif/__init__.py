@@ -1,0 +1,1 @@
+"""IIIF Image API 3, level 2: a parser and `info.json`."""

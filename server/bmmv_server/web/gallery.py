@@ -1,0 +1,79 @@
+"""What only the gallery asks: the source's files, and a way past the signing key for the owner."""
+
+import asyncio
+from itertools import islice
+from typing import Any
+from urllib.parse import quote, urlsplit, urlunsplit
+
+from fastapi import APIRouter, Request, Response
+
+from bmmv_server import signing
+from bmmv_server.errors import NotFoundError
+from bmmv_server.requests.access import OWNER
+from bmmv_server.requests.paths import public_prefix
+from bmmv_server.services import Services, WithServices
+from bmmv_server.source.origin import images_and_folders, is_allowed
+
+_PAGE_LENGTH = 60
+
+router = APIRouter(prefix="/gallery", include_in_schema=False)
+
+
+@router.get("/setup", name="page")
+async def describe_setup(services: WithServices) -> dict[str, Any]:
+    settings = services.settings
+    return {
+        "prefix": f"{settings.source_prefix}/".removeprefix("/"),
+        "signed": settings.signing_key is not None,
+        "source": services.source is not None,
+    }
+
+
+@router.get("/files", name="page", dependencies=[OWNER])
+async def list_files(services: WithServices, folder: str = "", after: str = "") -> dict[str, Any]:
+    """A folder's path ends in a slash."""
+    if services.source is None:
+        raise NotFoundError("the server has no source; name one with --source or BMMV_SOURCE")
+    if folder and not (folder.endswith("/") and is_allowed(folder[:-1])):
+        raise NotFoundError(f"the source has no folder {folder!r}; check the address")
+    origin, paths = services.source.origin, []
+    if origin.can_list:
+        found = islice(images_and_folders(origin, folder, after), _PAGE_LENGTH + 1)
+        paths = await asyncio.to_thread(lambda: list(found))
+    return {
+        "location": origin.name,
+        "can_list": origin.can_list,
+        "paths": paths[:_PAGE_LENGTH],
+        "more": len(paths) > _PAGE_LENGTH,
+    }
+
+
+@router.post("/pass", name="page", dependencies=[OWNER], status_code=204)
+async def give_pass(request: Request, response: Response, services: WithServices) -> None:
+    name, value = signing.new_pass(_key(services))
+    path = f"{public_prefix(request)}/"
+    response.set_cookie(
+        name, value, signing.PASS_SECONDS, path=path, httponly=True, samesite="strict"
+    )
+
+
+@router.delete("/pass", name="page", status_code=204)
+async def take_pass(request: Request, response: Response, services: WithServices) -> None:
+    if services.settings.signing_key:
+        response.delete_cookie(signing.new_pass(_key(services))[0], f"{public_prefix(request)}/")
+
+
+@router.post("/signature", name="page", dependencies=[OWNER])
+async def sign_address(address: str, request: Request, services: WithServices) -> dict[str, str]:
+    """A signature covers the path that reaches the server, without what a proxy strips."""
+    parts, mount = urlsplit(address), quote(request.scope.get("root_path", ""))
+    path = mount + parts.path.removeprefix(public_prefix(request))
+    signed = urlsplit(signing.sign(urlunsplit(parts._replace(path=path)), _key(services)))
+    shown = public_prefix(request) + signed.path.removeprefix(mount)
+    return {"address": urlunsplit(signed._replace(path=shown))}
+
+
+def _key(services: Services) -> str:
+    if services.settings.signing_key is None:
+        raise NotFoundError("the server signs nothing, since it has no BMMV_SIGNING_KEY")
+    return services.settings.signing_key.get_secret_value()
