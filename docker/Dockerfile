@@ -8,12 +8,13 @@ COPY static static
 RUN python -m venv /opt/bmmv && /opt/bmmv/bin/pip install --no-cache-dir ".[cluster]"
 
 FROM python:3.11-slim
-RUN useradd --uid 10001 --user-group --no-create-home bmmv && install -d -o bmmv -g bmmv /data
+RUN useradd --uid 10001 --user-group --no-create-home bmmv && install -d -o bmmv -g bmmv /data /cache
 COPY --from=build /opt/bmmv /opt/bmmv
 # On this address the server starts only with BMMV_API_KEY.
-ENV PATH=/opt/bmmv/bin:$PATH BMMV_STORE=/data BMMV_HOST=0.0.0.0 BMMV_PORT=8000
+ENV PATH=/opt/bmmv/bin:$PATH BMMV_STORE=/data BMMV_CACHE_DIR=/cache \
+    BMMV_HOST=0.0.0.0 BMMV_PORT=8000
 USER 10001
-VOLUME /data
+VOLUME /data /cache
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=10s --start-period=20s \
     CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['BMMV_PORT'])); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]

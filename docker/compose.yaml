@@ -9,8 +9,12 @@ services:
     environment:
       BMMV_API_KEY: ${BMMV_API_KEY:?set BMMV_API_KEY to a long random key}
       BMMV_WORKERS: ${BMMV_WORKERS:-1}
+      # Each of these is passed on only if it is set. A folder also needs a volume.
+      BMMV_SOURCE:
+      BMMV_SIGNING_KEY:
     volumes:
       - store:/data
+      - cache:/cache
     init: true
     restart: unless-stopped
     # Requests and then encodes each get BMMV_SHUTDOWN_SECONDS to finish.
@@ -31,3 +35,4 @@ services:
 
 volumes:
   store:
+  cache:

@@ -1,10 +1,8 @@
 """The parts that a server process is made of, and their life from start to shutdown."""
 
 import asyncio
-import logging
 import multiprocessing
 import signal
-import time
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
@@ -13,7 +11,7 @@ from typing import Annotated, cast
 from fastapi import Depends, Request
 
 from bmmv.errors import Error
-from bmmv_server.jobs import drawing
+from bmmv_server.jobs import drawing, upkeep
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.local import LocalQueue
 from bmmv_server.jobs.queue import EncodeQueue
@@ -34,8 +32,6 @@ from bmmv_server.store.index import Index
 _STORE_THREADS = 64
 _SPILT_BUDGETS = 8
 """Bodies that slow readers hold on disk take at most this many times the memory budget."""
-
-logger = logging.getLogger(__name__)
 
 
 class Services:
@@ -87,7 +83,11 @@ class Services:
 
     def _start_chores(self) -> None:
         if not (self._chores and self._chores[0].get_loop() is asyncio.get_running_loop()):
-            chores = [self._keep_sweeping(), self._warm_up()]
+            chores = [
+                upkeep.keep_sweeping(self.store, self.queue, self.settings),
+                upkeep.keep_index(self.store, self.index, self.settings),
+                self._warm_up(),
+            ]
             chores += [self.source.encodes.work()] if self.source else []
             self._chores = [asyncio.create_task(chore) for chore in chores]
 
@@ -101,31 +101,6 @@ class Services:
     async def _warm_up(self) -> None:
         with suppress(Error):
             await self.sandbox.call(drawing.warm_up)
-
-    async def _keep_sweeping(self) -> None:
-        first, complaint = True, ""
-        while True:
-            try:
-                if first:
-                    await asyncio.to_thread(self.store.prepare)
-                await asyncio.to_thread(self.index.ensure)
-                await self.queue.sweep(first)
-                await asyncio.to_thread(self._clear_scratch)
-                first, complaint = False, ""
-            except Exception as error:
-                if str(error) != complaint:
-                    unexpected = None if isinstance(error, Error) else error
-                    logger.warning("the sweep failed: %s", error, exc_info=unexpected)
-                complaint = str(error)
-            await asyncio.sleep(self.settings.sweep_seconds)
-
-    def _clear_scratch(self) -> None:
-        """Remove what a killed process left half written."""
-        in_use_since = time.time() - max(self.settings.upload_seconds, self.settings.job_seconds)
-        for path in self.store.blobs.scratch().iterdir():
-            with suppress(OSError):
-                if path.stat().st_mtime < in_use_since - 600:
-                    path.unlink()
 
 
 async def _stop_with_parent() -> None:

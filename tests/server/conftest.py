@@ -2,19 +2,24 @@ import itertools
 import os
 import sys
 from contextlib import ExitStack
+from functools import cached_property
 
+import boto3
 import pytest
+from botocore.config import Config
 from relay import Relay
-from serving import Faults, Process, Server, accepts, clean_environment, client, free_port
+from serving import Faults, Process, Server, accepts, clean_environment, free_port
 from uploadable import photo
 
 from bmmv_server.store import open_store
 
 _BUCKETS = (f"bucket-{number}" for number in itertools.count())
 
+_SECRET = "test-secret"
+
 
 class S3:
-    """moto's S3 server, behind a relay."""
+    """An S3 server behind a relay."""
 
     def __init__(self, port):
         self.port = port
@@ -23,26 +28,41 @@ class S3:
         # With a key given, a client looks nowhere else. Were it to, it would still stay here.
         self.variables = {
             "AWS_ACCESS_KEY_ID": "test",
-            "AWS_SECRET_ACCESS_KEY": "test",
+            "AWS_SECRET_ACCESS_KEY": _SECRET,
             "AWS_REGION": "us-east-1",
             "AWS_ENDPOINT_URL": endpoint,
             "AWS_METADATA_ENDPOINT": endpoint,
         }
 
+    @cached_property
+    def owner(self):
+        return boto3.client(
+            "s3",
+            "us-east-1",
+            endpoint_url=f"http://127.0.0.1:{self.port}",
+            aws_access_key_id="test",
+            aws_secret_access_key=_SECRET,
+            config=Config(proxies={}, retries={"max_attempts": 10}),
+        )
+
     def new_store(self):
         bucket = next(_BUCKETS)
-        with client(f"http://127.0.0.1:{self.port}") as http:
-            http.put(f"/{bucket}").raise_for_status()
+        self.owner.create_bucket(Bucket=bucket)
         return f"s3://{bucket}/some/prefix"
 
 
 @pytest.fixture(scope="session")
 def s3(tmp_path_factory):
-    port, folder = free_port(), tmp_path_factory.mktemp("moto")
+    """moto's, or the MinIO program that TEST_MINIO names."""
+    port, folder = free_port(), tmp_path_factory.mktemp("s3")
     command = [sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]
     environment = clean_environment(
-        AWS_ACCESS_KEY_ID="test", AWS_SECRET_ACCESS_KEY="test", AWS_EC2_METADATA_DISABLED="true"
+        AWS_ACCESS_KEY_ID="test", AWS_SECRET_ACCESS_KEY=_SECRET, AWS_EC2_METADATA_DISABLED="true"
     )
+    if minio := os.environ.get("TEST_MINIO"):
+        command = [minio, "server", "--address", f"127.0.0.1:{port}", folder / "data"]
+        environment |= {"MINIO_ROOT_USER": "test", "MINIO_ROOT_PASSWORD": _SECRET}
+        environment |= {"MINIO_BROWSER": "off", "MINIO_UPDATE": "off", "HOME": str(folder)}
     with Process(command, folder / "log", environment) as process:
         process.wait_for(lambda: accepts(port))
         service = S3(port)

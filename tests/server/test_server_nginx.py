@@ -1,6 +1,8 @@
 """docker/nginx.conf in a real nginx. Only its addresses and folders are changed."""
 
 import os
+import time
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import pytest
@@ -68,6 +70,33 @@ def test_large_uploads_pass_and_ranges_and_cuts_are_cached(front, prefix):
         preview = front.get(f"{address}/preview?width=9", headers={"accept": f"image/{name}"})
         assert opened(preview).format == name.upper()
     assert_problem(front.get(f"{address}.bmmv?sise=1/4"), 422)
+
+
+@pytest.mark.parametrize("prefix", ["", "/bmmv"])
+def test_a_large_cut_is_fetched_once_and_a_hit_keeps_its_date(front, prefix):
+    address = front.post(f"{prefix}/images?lossless", content=noise(700, 600)).headers["location"]
+    front.relay.reset()
+    assert len(front.get(f"{address}.bmmv?max_bytes=900k").content) > 800_000
+    assert front.relay.requests.count(b"GET ") == 1
+
+    picture = f"{prefix}/i/{address.rpartition('/')[2]}?w=9"
+
+    def an_old_hit():
+        headers = front.get(picture).headers
+        age = time.time() - parsedate_to_datetime(headers["date"]).timestamp()
+        return headers["x-cache"] == "HIT" and age > 1.9
+
+    eventually(an_old_hit)
+
+
+def test_an_address_reaches_the_server_as_it_was_sent(front):
+    image_id = front.post("/images", content=noise()).json()["id"]
+    described = front.get(f"/bmmv/iiif/3/{image_id}/info.json").json()
+    assert described["id"] == f"{front.base_url}/bmmv/iiif/3/{image_id}"
+    assert "/bmmv" not in front.get(f"/iiif/3/{image_id}/info.json").json()["id"]
+    front.relay.reset()
+    front.get("/bmmv/i/a%2Fb%28(.jpg?w=1%2C")
+    assert b"GET /i/a%2Fb%28(.jpg?w=1%2C " in front.relay.requests
 
 
 @pytest.mark.parametrize("prefix", ["", "/bmmv"])

@@ -1,5 +1,6 @@
 """The store by itself, on a folder and on S3."""
 
+import fcntl
 import itertools
 import os
 import shutil
@@ -15,7 +16,7 @@ from bmmv_server.errors import StoreDownError, StoreFullError
 from bmmv_server.jobs import encode
 from bmmv_server.jobs.encode import Encoder
 from bmmv_server.settings import Settings
-from bmmv_server.store import images, layout, open_store
+from bmmv_server.store import images, layout, open_store, rebuild
 from bmmv_server.store.blobs import MissingError
 from bmmv_server.store.index import Index
 from bmmv_server.store.records import Ref, new_stamp
@@ -146,6 +147,30 @@ def test_a_lost_index_is_made_again(store, tmp_path):
     second, end = Index(store).page(2, after)
     assert ([image.upload for image in first + second], end) == (uploads, None)
     assert len(store.pending()) == 3
+
+
+def test_a_rebuild_reads_no_records_runs_in_one_process_and_resumes(store, tmp_path, monkeypatch):
+    refs = [Ref(f"{n:02x}" * 16, f"{n:016x}") for n in range(5)]
+    for ref in refs:
+        for key in (layout.upload(ref.id), layout.result(ref), layout.file(ref)):
+            store.blobs.write(key, b"not to be read")
+    written, write = [], store.blobs.write
+    monkeypatch.setattr(store.blobs, "write", lambda *both: written.append(both[0]) or write(*both))
+    monkeypatch.setattr(rebuild, "STEP_IMAGES", 2)
+    stopped, successor = Index(store).rebuild, Index(store).rebuild
+    assert (stopped.step(), successor.step()) == (False, None)
+    monkeypatch.setattr(rebuild, "ABANDONED_SECONDS", 0)
+    assert (successor.step(), successor.step(), stopped.step()) == (False, True, True)
+    assert sorted(key for key in written if layout.NEWEST in key) == list(map(layout.newest, refs))
+    assert not store.holds(layout.INDEX_PROGRESS)
+
+
+def test_a_write_is_flushed_to_the_drive_on_macos(tmp_path, monkeypatch):
+    flushes = []
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", lambda _, command: flushes.append(command))
+    open_store(str(tmp_path)).blobs.write("a", b"")
+    assert flushes == [51, 51]  # The file, and its folder.
 
 
 def test_the_work_for_a_page_does_not_grow_with_the_store(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from urllib.parse import parse_qsl, urlencode, urlsplit, urlunsplit
 
 from bmmv.errors import OptionError
 from bmmv_server.errors import UnavailableError
@@ -32,6 +33,7 @@ class Broker:
         url = settings.broker.get_secret_value() if settings.broker else ""
         if not url.startswith(("redis://", "rediss://")):
             raise OptionError("BMMV_BROKER must be an address such as redis://localhost:6379/0")
+        url = _verifying(url)
         self._lease_seconds = max(2.0, 2 * settings.sweep_seconds)
         self._redis = redis.Redis.from_url(url, **_TIMEOUTS)
         self.celery = Celery("bmmv", broker=url, set_as_current=False)
@@ -95,6 +97,15 @@ class Broker:
             renewer.join()
             with suppress(redis.RedisError):
                 self._redis.delete(_lease(ref))
+
+
+def _verifying(url: str) -> str:
+    """Unless the address says otherwise, Celery would send the password to any certificate."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    options = {"ssl_cert_reqs": "required", **dict(parse_qsl(parts.query))}
+    return urlunsplit(parts._replace(query=urlencode(options)))
 
 
 def _lease(ref: Ref) -> str:

@@ -77,16 +77,20 @@ class Encoder:
         self._settings = settings
         self._newer_encoders: set[int] = set()
 
-    def run(self, ref: Ref) -> Encoded | Failure | None:
-        """The result, or None if there was nothing to do. The store's own faults are raised."""
+    def run(self, ref: Ref, new: bool = False) -> Encoded | Failure | None:
+        """The result, or None if there was nothing to do. The store's own faults are raised.
+
+        The start of a `new` upload is not counted, since R2 takes one write a second to a key.
+        """
         image = self._store.settle(ref)
         if image is None or image.result:
             return None
         if image.upload.encoder > bmmv.ENCODER_VERSION:
             self._report_newer(image.upload.encoder)
             return None
-        starts = self._store.starts(ref)
-        self._store.set_starts(ref, starts + 1)
+        starts = 0 if new else self._store.starts(ref)
+        if not new:
+            self._store.set_starts(ref, starts + 1)
         try:
             result = self._attempt(image.upload, starts)
             self._store.add_result(ref, result)

@@ -40,15 +40,15 @@ class LocalQueue(EncodeQueue):
             async with self._budget.reserve("encode", memory):
                 self._running.add(ref)
                 try:
-                    if await asyncio.to_thread(self._run_unless_claimed, ref):
+                    if await asyncio.to_thread(self._run_unless_claimed, ref, new):
                         return
                 finally:
                     self._running.discard(ref)
             await asyncio.sleep(pause)
 
-    def _run_unless_claimed(self, ref: Ref) -> bool:
+    def _run_unless_claimed(self, ref: Ref, new: bool) -> bool:
         with _claim(self._store.blobs.scratch() / f"{ref}.lock") as claimed:
-            if claimed and (result := self._encoder.run(ref)):
+            if claimed and (result := self._encoder.run(ref, new)):
                 metrics.count_encode(result)
             return claimed
 

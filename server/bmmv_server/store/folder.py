@@ -1,6 +1,7 @@
 """Blobs as files in a folder."""
 
 import errno
+import fcntl
 import os
 import secrets
 import shutil
@@ -156,5 +157,9 @@ def _sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
+        # On macOS, fsync leaves the bytes in the drive's cache. Not every file system has this.
+        if flush := getattr(fcntl, "F_FULLFSYNC", None):
+            with suppress(OSError):
+                fcntl.fcntl(descriptor, flush)
     finally:
         os.close(descriptor)

@@ -1,6 +1,6 @@
 """The list of images, newest first. It is made from the records, and made again when it is lost."""
 
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice
@@ -8,17 +8,18 @@ from itertools import islice
 from bmmv_server.errors import StoreDamagedError, UnavailableError
 from bmmv_server.store import layout
 from bmmv_server.store.images import Store
+from bmmv_server.store.rebuild import Rebuild
 from bmmv_server.store.records import Image, Ref
 
 _READERS = 16
-_REBUILD_BATCH = 1000
+_POLL_SECONDS = 0.1
 _REBUILD_WAIT_SECONDS = 5
 
 
 class Index:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._rebuilding = threading.Lock()
+        self.rebuild = Rebuild(store, self._enter)
 
     def page(self, limit: int, after: Ref | None = None) -> tuple[list[Image], Ref | None]:
         """Up to `limit` images, and where the next page starts if there is one."""
@@ -32,15 +33,13 @@ class Index:
         return images[:limit], images[limit - 1].upload.ref if len(images) > limit else None
 
     def ensure(self) -> None:
-        if self._store.holds(layout.INDEX_COMPLETE):
-            return
-        if not self._rebuilding.acquire(timeout=_REBUILD_WAIT_SECONDS):
-            raise UnavailableError("the list of images is being rebuilt; try again shortly")
-        try:
-            if not self._store.holds(layout.INDEX_COMPLETE):
-                self._rebuild()
-        finally:
-            self._rebuilding.release()
+        """Helps to rebuild a lost index, and refuses if that takes more than a few seconds."""
+        deadline = time.monotonic() + _REBUILD_WAIT_SECONDS
+        while not (complete := self.rebuild.step()):
+            if time.monotonic() > deadline:
+                raise UnavailableError("the list of images is being rebuilt; try again shortly")
+            if complete is None:
+                time.sleep(_POLL_SECONDS)
 
     def lacking(self, image: Image) -> list[str]:
         """The entries that an image should have, and has not."""
@@ -51,13 +50,6 @@ class Index:
     def add(self, entries: list[str]) -> None:
         for key in entries:
             self._store.blobs.write(key, b"")
-
-    def _rebuild(self) -> None:
-        ids = filter(None, map(layout.id_of_upload, self._store.blobs.keys(layout.IMAGES)))
-        with ThreadPoolExecutor(_READERS) as pool:
-            while batch := list(islice(ids, _REBUILD_BATCH)):
-                list(pool.map(self._enter, batch))
-        self._store.blobs.write(layout.INDEX_COMPLETE, b"")
 
     def _enter(self, image_id: str) -> None:
         with suppress(StoreDamagedError):

@@ -10,6 +10,7 @@ IMAGES = "images"
 NEWEST = "index/newest"
 PENDING = "index/pending"
 INDEX_COMPLETE = "index/complete"
+INDEX_PROGRESS = "index/rebuilding"
 
 _UPLOAD = re.compile(rf"{IMAGES}/../../({ID_PATTERN})\.json")
 _WITH_REF = re.compile(rf".*/({ID_PATTERN})\.({STAMP_PATTERN})(?:\.[a-z.]+)?")

@@ -2,11 +2,14 @@
 
 import logging
 import os
+import re
 import tempfile
+import time
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
+from typing import Literal
 
 from obstore import exceptions
 from obstore.store import S3Store
@@ -20,6 +23,20 @@ PIECE_BYTES = 4 << 20
 _SHORT_OBJECT_BYTES = 256 << 10
 _LONGEST_REQUEST = timedelta(minutes=5)
 _ENDPOINT_VARIABLES = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
+_PAST_THE_END = "416 Range Not Satisfiable"
+# obstore retries for less than the second that R2 wants between writes to a key.
+_TOO_SOON = re.compile("429 Too Many")
+# obstore never repeats a create that may have arrived, and takes AWS's "try again" for "exists".
+_UNDECIDED = re.compile(
+    "429 Too Many|409 Conflict|(?i:connection ?reset|broken ?pipe|incomplete ?message)"
+    "|kind: (Request|Interrupted)"
+)
+_PAUSES = (0.05, 0.3, 1.1, 1.1)
+_VERSIONED = (
+    "the store's bucket keeps versions, so deleted images stay in it and uploads slow down; use a "
+    "bucket without versioning, or add a lifecycle rule with NoncurrentVersionExpiration of one "
+    "day and ExpiredObjectDeleteMarker"
+)
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +51,7 @@ class S3Blobs:
         self._bucket = connect(bucket, prefix, silence=timedelta(seconds=10))
         # S3 says nothing while it takes a long object in.
         self._patient_bucket = connect(bucket, prefix, silence=_LONGEST_REQUEST)
+        self._seen_versions = False
 
     def prepare(self) -> None:
         """Making the bucket is the operator's business."""
@@ -50,7 +68,12 @@ class S3Blobs:
         with _faults(key):
             if end is None:
                 return bytes(self._bucket.get(key).bytes())[start:]
-            return bytes(self._bucket.get_range(key, start=start, end=end))
+            try:
+                return bytes(self._bucket.get_range(key, start=start, end=end))
+            except exceptions.GenericError as error:
+                if _PAST_THE_END not in str(error):
+                    raise
+                return b""  # As a file does. The caller knows the length, and so the damage.
 
     def pieces(self, key: str, start: int, end: int) -> Generator[bytes, None, None]:
         # A request for each piece, so that a slow reader holds no connection to S3.
@@ -68,16 +91,10 @@ class S3Blobs:
             yield Path(file.name)
 
     def write(self, key: str, content: bytes | Path) -> None:
-        with _faults():
-            self._bucket_for(content).put(key, content, max_concurrency=4)
+        self._put(key, content, "overwrite", _TOO_SOON)
 
     def create(self, key: str, content: bytes) -> bool:
-        with _faults():
-            try:
-                self._bucket_for(content).put(key, content, mode="create")
-            except exceptions.AlreadyExistsError:
-                return False
-        return True
+        return self._put(key, content, "create", _UNDECIDED)
 
     def delete(self, key: str) -> None:
         with suppress(MissingError), _faults(key):
@@ -88,6 +105,34 @@ class S3Blobs:
             for batch in self._bucket.list(folder, offset=after or None):
                 for entry in batch:
                     yield entry["path"]
+
+    def _put(
+        self,
+        key: str,
+        content: bytes | Path,
+        mode: Literal["create", "overwrite"],
+        worth_retrying: re.Pattern[str],
+    ) -> bool:
+        """False if the key was to be created, and exists."""
+        with _faults():
+            pauses = iter(_PAUSES)
+            while True:
+                try:
+                    stored = self._bucket_for(content).put(
+                        key, content, mode=mode, max_concurrency=4
+                    )
+                    break
+                except (exceptions.BaseError, OSError) as error:
+                    retry = worth_retrying.search(str(error))
+                    if isinstance(error, exceptions.AlreadyExistsError) and not retry:
+                        return False
+                    if not retry or (pause := next(pauses, None)) is None:
+                        raise
+                    time.sleep(pause)
+        if stored["version"] not in (None, "null") and not self._seen_versions:
+            self._seen_versions = True
+            logger.warning(_VERSIONED)
+        return True
 
     def _bucket_for(self, content: bytes | Path) -> S3Store:
         short = isinstance(content, bytes) and len(content) <= _SHORT_OBJECT_BYTES
@@ -107,7 +152,8 @@ def connect(bucket: str, prefix: str, silence: timedelta) -> S3Store:
                 "timeout": _LONGEST_REQUEST,
             },
             # By default obstore retries for three minutes, far longer than a visitor waits.
-            retry_config={"max_retries": 3, "retry_timeout": timedelta(seconds=5)},
+            # The time counts from the first request, so it must outlast one slow refusal.
+            retry_config={"max_retries": 3, "retry_timeout": silence + timedelta(seconds=2)},
         )
     except (exceptions.BaseError, ValueError) as error:
         raise OptionError(f"BMMV_STORE or an AWS_* variable is wrong: {error}") from None
