@@ -1,7 +1,7 @@
 """Faults for the processes that run jobs, which find this on their PYTHONPATH.
 
-An encode notes its process in the folder FAULTS and waits while the file `hold` is there. A picture
-13 pixels wide crashes the process, as a broken image library would.
+An encode notes its process in the folder FAULTS and waits while the file `hold` is there. So does
+the drawing of an AVIF. A picture 13 pixels wide crashes the process, as a broken library would.
 """
 
 import os
@@ -11,17 +11,26 @@ import time
 from pathlib import Path
 
 if "bmmv_server.jobs.child" in sys.orig_argv:
-    from bmmv_server.jobs import tasks
+    from bmmv_server.jobs import drawing, tasks
 
-    folder, encode_pixels = Path(os.environ["FAULTS"]), tasks.encode_pixels
+    folder, encode_image, draw = Path(os.environ["FAULTS"]), tasks.encode_image, drawing.draw
 
-    def faulty(pixels, options, **more):
+    def begin():
         with (folder / "encodes").open("a") as encodes:
             print(os.getpid(), file=encodes)
         while (folder / "hold").exists():
             time.sleep(0.01)
-        if pixels.shape[1] == 13:
-            os.kill(os.getpid(), signal.SIGSEGV)
-        return encode_pixels(pixels, options, **more)
 
-    tasks.encode_pixels = faulty
+    def faulty_encode(*arguments, **more):
+        begin()
+        data, picture = encode_image(*arguments, **more)
+        if picture.pixels.shape[1] == 13:
+            os.kill(os.getpid(), signal.SIGSEGV)
+        return data, picture
+
+    def faulty_draw(recipe, *more):
+        if recipe.format == "avif":
+            begin()
+        return draw(recipe, *more)
+
+    tasks.encode_image, drawing.draw = faulty_encode, faulty_draw
