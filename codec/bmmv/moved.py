@@ -1,11 +1,12 @@
-"""Keeps the released name of a module working after the module has moved."""
+"""Keeps a released name working after what it names has moved."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any
 
 
 class _OldNames(MetaPathFinder, Loader):
@@ -26,3 +27,14 @@ def keep_old_names(new_names: Mapping[str, str]) -> None:
     """Takes each old name with its new one. Nothing is imported until an old name is."""
     # First, or the modules of a moved package would be loaded a second time.
     sys.meta_path.insert(0, _OldNames(new_names))
+
+
+def lent_by(home: str, *names: str) -> Callable[[str], Any]:
+    """A module's `__getattr__`, for its released names that are now in `home`."""
+
+    def find(name: str) -> Any:
+        if name not in names:
+            raise AttributeError(name)
+        return getattr(import_module(home), name)
+
+    return find

@@ -14,6 +14,7 @@ __all__ = ["Settings", "create_app", "sign"]
 
 _HOMES = {"Settings": "settings", "create_app": "web.app", "sign": "signing"}
 _MOVED_FROM_WEB = {
+    **dict.fromkeys(("addresses", "pictures", "scripts"), "web.first_release"),
     "access": "requests.access",
     "bodies": "pictures.bodies",
     "cache": "pictures.cache",

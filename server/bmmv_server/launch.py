@@ -1,5 +1,6 @@
 """`bmmv serve`: check the settings, take the port, and run uvicorn on it."""
 
+import ctypes
 import logging
 import math
 import os
@@ -25,6 +26,8 @@ from bmmv_server.web.connection import GuardedConnection
 
 _BACKLOG = 2048
 _UNSENT_BYTES = 128 << 10
+_MMAP_THRESHOLD = -3
+"""The number of one of glibc's options."""
 
 logger = logging.getLogger(__name__)
 
@@ -67,7 +70,14 @@ def _create_app(settings: Settings) -> ASGIApp:
     from bmmv_server.web.app import App
 
     log.configure()
+    _return_large_blocks()
     return App(settings)
+
+
+def _return_large_blocks() -> None:
+    """By default, glibc keeps the memory of freed bodies, once for each thread that made one."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_MMAP_THRESHOLD, 512 << 10)
 
 
 def _config(settings: Settings) -> uvicorn.Config:

@@ -84,8 +84,7 @@ class Services:
     def _start_chores(self) -> None:
         if not (self._chores and self._chores[0].get_loop() is asyncio.get_running_loop()):
             chores = [
-                upkeep.keep_sweeping(self.store, self.queue, self.settings),
-                upkeep.keep_index(self.store, self.index, self.settings),
+                upkeep.keep_store(self.store, self.index, self.queue, self.settings),
                 self._warm_up(),
             ]
             chores += [self.source.encodes.work()] if self.source else []

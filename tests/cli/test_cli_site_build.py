@@ -121,5 +121,5 @@ def test_commands_that_need_no_server_import_none(run, site):
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert Path("out/a.jpg").exists()
     assert {name.split(".")[1] for name in loaded if name.startswith("bmmv_server.")} == {"cli"}
-    heavy = {"fastapi", "pydantic", "uvicorn", "httpx", "obstore", "pywt", "pi_heif", "tifffile"}
+    heavy = {"fastapi", "starlette", "uvicorn", "httpx", "obstore", "pywt", "pi_heif", "tifffile"}
     assert loaded & heavy == set()

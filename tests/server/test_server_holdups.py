@@ -1,6 +1,7 @@
 """No visitor can hold the server up."""
 
 import asyncio
+import os
 import socket
 from contextlib import ExitStack
 from pathlib import Path
@@ -87,13 +88,17 @@ def test_workers_share_one_budget(tmp_path, monkeypatch):
         order = []
 
         async def job(name, budget):
-            async with budget.reserve("preview", 70):
+            async with budget.reserve("preview", 70_000):
                 order.append(f"{name} starts")
                 await asyncio.sleep(0)
                 order.append(f"{name} ends")
 
-        settings = Settings(memory_bytes=100, workers=2)
-        await asyncio.gather(job("one", Budget(settings)), job("other", Budget(settings)))
+        settings = Settings(memory_bytes=100_000, workers=2)
+        one = Budget(settings)
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "getpid", os.getppid)
+            other = Budget(settings)
+        await asyncio.gather(job("one", one), job("other", other))
         return order
 
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))

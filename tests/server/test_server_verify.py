@@ -3,7 +3,7 @@ from serving import run_bmmv
 from storing import encoder_of, new_upload
 from uploadable import noise
 
-from bmmv_server.jobs import tasks
+import bmmv
 from bmmv_server.jobs.verify import Verifier
 from bmmv_server.store import layout, open_store
 
@@ -39,9 +39,9 @@ def test_what_was_made_from_the_original_is_rebuilt(store, tmp_path, key_of):
 def test_other_bytes_never_go_behind_an_old_id(store, tmp_path, monkeypatch):
     ref = add(store, tmp_path)
     store.blobs.write(layout.file(ref), b"rot")
-    encode = tasks.encode_pixels
+    encode = bmmv.encoder.encode_pixels
     monkeypatch.setattr(
-        tasks, "encode_pixels", lambda pixels, *rest, **more: encode(~pixels, *rest)
+        bmmv.encoder, "encode_pixels", lambda pixels, *rest, **more: encode(~pixels, *rest)
     )
     [finding] = findings(store)
     assert "other bytes" in finding.fault

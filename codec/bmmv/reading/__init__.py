@@ -23,7 +23,7 @@ from bmmv.reading.credit import read_credit
 from bmmv.reading.faults import library_faults
 from bmmv.reading.formats import short_name
 from bmmv.reading.orientation import upright_size
-from bmmv.reading.rendering import AUTO, render
+from bmmv.reading.rendering import AUTO, render_in
 from bmmv.reading.sources import Source, open_source
 from bmmv.reading.stored import Metadata, Opened, Pixels
 from bmmv.sizes import MAX_PIXELS, MAX_SIDE
@@ -116,7 +116,9 @@ def read_image(
         # A HEIC's header need not agree with its picture.
         _check_size(raster.samples.shape[1], raster.samples.shape[0], max_pixels)
         metadata = metadata_of(image, encoder)
-        pixels, colour_space, warnings = render(raster, image.orientation, metadata.profile, wanted)
+        pixels, colour_space, warnings = render_in(
+            wanted, raster, image.orientation, metadata.profile
+        )
         details = _details(name, image, metadata)
     if wanted == DISPLAY_P3:
         pixels, colour_space = gamut.convert(pixels, colour_space, wanted), wanted

@@ -21,7 +21,13 @@ class Rendered(NamedTuple):
     warnings: list[str]
 
 
-def render(raster: Raster, orientation: int, profile: bytes | None, wanted: str) -> Rendered:
+def render(raster: Raster, orientation: int) -> tuple[Pixels, list[str]]:
+    pixels, _, warnings = render_in(SRGB, raster, orientation, raster.profile)
+    return pixels, warnings
+
+
+def render_in(wanted: str, raster: Raster, orientation: int, profile: bytes | None) -> Rendered:
+    """The result is sRGB, whatever is wanted, unless the profile is wider than that."""
     samples = np.atleast_3d(raster.samples)
     height, width, channels = samples.shape
     space = raster.space or ("gray" if channels < 3 else "rgb")

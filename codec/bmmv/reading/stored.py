@@ -25,6 +25,8 @@ class Raster:
     samples: Samples
     space: Space | None = None
     """None is grey or RGB, by the number of channels."""
+    profile: bytes | None = None
+    """An ICC profile, for a caller that has no `Metadata`."""
     span: tuple[float, float] | None = None
     """The values of no intensity and of full intensity. None leaves them to `depth`."""
     inverted: bool = False

@@ -28,8 +28,11 @@ class Batch:
     def __init__(self) -> None:
         self._failures = 0
 
-    def gather(self, paths: Sequence[Path], wanted: Wanted) -> list[Item]:
+    def gather(
+        self, paths: Sequence[Path], *, with_bmmv: bool, with_others: bool = True
+    ) -> list[Item]:
         """Each file as it is named, and the images in each folder and below it."""
+        wanted: Wanted = "others" if not with_bmmv else "all" if with_others else "bmmv"
         if paths.count(STANDARD) > 1:
             raise OptionError("standard input (-) can be read only once")
         items: dict[Path, Item] = {}

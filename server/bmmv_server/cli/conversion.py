@@ -29,7 +29,9 @@ class Conversion(NamedTuple):
 
 def convert(conversion: Conversion, inputs: list[Path], output: str | None, force: bool) -> None:
     batch = Batch()
-    items = batch.gather(inputs, "bmmv" if conversion.reads_bmmv else "others")
+    items = batch.gather(
+        inputs, with_bmmv=conversion.reads_bmmv, with_others=not conversion.reads_bmmv
+    )
     is_single = len(inputs) == 1 and [item.path for item in items] == inputs
     paths = targets(items, output, conversion.suffix, is_single=is_single)
     protected = Inputs(item.path for item in items)

@@ -26,9 +26,9 @@ def encode(
     tune: flags.Tune = None,
     roi: flags.Roi = None,
     method: flags.Method = None,
-    format_version: flags.FormatVersion = None,
     threads: flags.Threads = None,
     max_pixels: flags.MaxPixels = str(MAX_PIXELS),
+    format_version: flags.FormatVersion = None,
     force: flags.Force = False,
 ) -> None:
     """Encode images as .bmmv files."""

@@ -44,7 +44,7 @@ def upload(
     )
     parse_encode_options(query)
     batch = Batch()
-    sizes = {item.path: _size(item.path) for item in batch.gather(inputs, "all")}
+    sizes = {item.path: _size(item.path) for item in batch.gather(inputs, with_bmmv=True)}
     with (
         closing(Client(url, api_key)) as client,
         progress_bar("Uploading", sum(sizes.values()), of_bytes=True) as advance,

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,44 +15,26 @@ from bmmv_server.store.index import Index
 logger = logging.getLogger(__name__)
 
 
-async def keep_sweeping(store: Store, queue: EncodeQueue, settings: Settings) -> None:
-    first = True
+async def keep_store(store: Store, index: Index, queue: EncodeQueue, settings: Settings) -> None:
+    """For ever. A rebuild of the index goes a step at a time, with a sweep after each."""
     in_use_seconds = max(settings.upload_seconds, settings.job_seconds) + 600
-
-    async def sweep() -> None:
-        nonlocal first
-        if first:
-            await asyncio.to_thread(store.prepare)
-        await queue.sweep(first)
-        await asyncio.to_thread(lambda: _clear(store.blobs.scratch(), in_use_seconds))
-        first = False
-
-    await _repeat("the sweep", sweep, settings.sweep_seconds)
-
-
-async def keep_index(store: Store, index: Index, settings: Settings) -> None:
-    async def rebuild() -> None:
-        # This refuses the store of a newer release, whose index is not ours to write.
-        if await asyncio.to_thread(store.exists):
-            while await asyncio.to_thread(index.rebuild.step) is False:
-                pass
-
-    await _repeat("the rebuild of the index", rebuild, settings.sweep_seconds)
-
-
-async def _repeat(name: str, work: Callable[[], Awaitable[None]], seconds: float) -> None:
-    """For ever. A fault that lasts is logged once."""
-    complaint = ""
+    first, complaint = True, ""
     while True:
         try:
-            await work()
-            complaint = ""
+            if first:
+                await asyncio.to_thread(store.prepare)
+            complete = await asyncio.to_thread(index.rebuild.step)
+            await queue.sweep(first)
+            await asyncio.to_thread(lambda: _clear(store.blobs.scratch(), in_use_seconds))
+            first, complaint = first and not complete, ""
+            if complete is False:
+                continue
         except Exception as error:
             if str(error) != complaint:
                 unexpected = None if isinstance(error, Error) else error
-                logger.warning("%s failed: %s", name, error, exc_info=unexpected)
+                logger.warning("the sweep failed: %s", error, exc_info=unexpected)
             complaint = str(error)
-        await asyncio.sleep(seconds)
+        await asyncio.sleep(min(settings.sweep_seconds, 1) if first else settings.sweep_seconds)
 
 
 def _clear(scratch: Path, in_use_seconds: float) -> None:

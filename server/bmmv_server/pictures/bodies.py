@@ -22,6 +22,7 @@ from bmmv_server.pictures.uploaded import Ready
 from bmmv_server.previews.facts import Inputs, Needs
 from bmmv_server.previews.formats import FORMATS
 from bmmv_server.previews.needs import needs
+from bmmv_server.previews.plan import PreviewOptions, recipe_for
 from bmmv_server.previews.recipe import Recipe
 from bmmv_server.store import layout
 from bmmv_server.store.images import Store
@@ -80,6 +81,14 @@ class Bodies:
         return self.in_memory(subject, what) or await self._once(
             subject, what, lambda: self._from_disk_or_made(subject, what)
         )
+
+    def cut(self, image: Subject, options: CutOptions) -> Awaitable[Body]:
+        return self.get(image, options)
+
+    def preview(
+        self, image: Subject, options: PreviewOptions, formats: Sequence[str]
+    ) -> Awaitable[Body]:
+        return self.get(image, recipe_for(options, image.facts, formats))
 
     async def range(self, image: Ready, start: int, end: int) -> bytes | None:
         """Part of the stored file, or None if it is so long that it should be streamed."""

@@ -11,7 +11,7 @@ from bmmv import gamut
 from bmmv.methods.interface import Pixels
 from bmmv.reading import metadata_of, read_image
 from bmmv.reading.formats.jpeg import MAX_SCANS
-from bmmv.reading.rendering import render
+from bmmv.reading.rendering import render_in
 from bmmv.reading.sources import open_source
 from bmmv.reading.stored import Raster
 from bmmv.resampling import resample
@@ -42,7 +42,7 @@ class Original:
         size = (height, width) if orientation >= 5 else (width, height)
         samples = scaled_crop(draft, self._as_stored(region), *size, reduction)
         profile, wanted = metadata_of(self._opened).profile, self._colour_space
-        pixels, colour_space, _ = render(Raster(samples), orientation, profile, wanted)
+        pixels, colour_space, _ = render_in(wanted, Raster(samples), orientation, profile)
         return gamut.convert(pixels, colour_space, wanted)
 
     @cached_property

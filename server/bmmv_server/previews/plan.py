@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from bmmv.errors import OptionError
+from bmmv.moved import lent_by
 from bmmv.sizes import Region, size_reduction
 from bmmv_server.previews.facts import Facts
 from bmmv_server.previews.formats import FORMATS
@@ -110,10 +111,6 @@ def _covering(
     return Recipe(Region(region.x + x, region.y + y, width, height), *size, "png")
 
 
-def __getattr__(name: str) -> Any:
-    """The names of the first release."""
-    if name not in ("Plan", "plan_preview", "choose_format", "within_format"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from bmmv_server.previews import render
-
-    return getattr(render, name)
+__getattr__ = lent_by(
+    "bmmv_server.previews.render", "Plan", "choose_format", "plan_preview", "within_format"
+)

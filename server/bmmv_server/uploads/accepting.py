@@ -136,3 +136,12 @@ async def _withdraw(services: Services, upload: Upload, new: bool) -> None:
     if new:
         with suppress(StoreDownError):
             await asyncio.to_thread(services.store.delete, upload.ref)
+
+
+async def put_image(
+    name: str, request: Request, response: Response, services: WithServices
+) -> Description:
+    """A released name. The route takes the name from its path."""
+    options = query.parse_query(request.scope["query_string"], query.UPLOAD)
+    given = query.UploadQuery.model_construct(**{"name": name, **options})
+    return await upload_image(request, response, services, given)

@@ -23,6 +23,8 @@ from bmmv_server.uploads import accepting, managing
 from bmmv_server.web import gallery, monitoring, pages, reference
 from bmmv_server.web.methods import RouteTable
 
+ROUTERS = [each.router for each in (images, accepting, managing, iiif, monitoring, gallery, pages)]
+"""The first route that matches wins. imgix's comes last, since its prefix may be empty."""
 _SUMMARY = "Upload an image once, and fetch it at any size, region or number of bytes."
 
 
@@ -59,9 +61,8 @@ def create_api(services: Services, authorize: Authorize | None = None) -> FastAP
     def openapi() -> dict[str, Any]:
         return document()
 
-    # The first route that matches wins.
-    for module in (images, accepting, managing, iiif, monitoring, gallery, pages):
-        api.include_router(module.router)
+    for router in ROUTERS:
+        api.include_router(router)
     api.include_router(imgix.router, prefix=services.settings.source_prefix)
 
     keyed = services.settings.api_key is not None and authorize is None

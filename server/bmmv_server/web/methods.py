@@ -9,6 +9,7 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.routing import BaseRoute
 
+from bmmv.moved import lent_by
 from bmmv_server.replies.problems import problem
 from bmmv_server.requests.access import ANYONE, OWNER, READER
 
@@ -72,3 +73,8 @@ class RouteTable:
                 "access-control-max-age": "86400",
             }
         return Response(status_code=204, headers=headers)
+
+
+__getattr__ = lent_by(
+    "bmmv_server.web.first_release", "allowed_methods", "answer_options", "open_to_other_origins"
+)

@@ -1,5 +1,6 @@
 """The OpenAPI document."""
 
+from bmmv.moved import lent_by
 from bmmv_server.replies import problems
 from bmmv_server.replies.described import Json
 
@@ -22,3 +23,6 @@ def complete(document: Json) -> Json:
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     document["servers"] = [{"url": "."}]  # Relative, so that it holds under a path prefix.
     return document
+
+
+__getattr__ = lent_by("bmmv_server.web.first_release", "LIST", "NEEDS_KEY", "ORIGINAL", "UPLOAD")

@@ -6,7 +6,7 @@ from itertools import islice
 
 from bmmv.reading import profiles
 from bmmv.reading.formats.boxes import MAX_BOXES, Box, exif_of_box, whole_file
-from bmmv.reading.stored import GAIN_MAP_LOST, MAX_METADATA_BYTES, Metadata
+from bmmv.reading.stored import GAIN_MAP_LOST, MAX_METADATA_BYTES, Metadata, Raster
 
 _VERSION_BYTES = 4
 _EXIF, _XMP = b"Exif", b"mime"
@@ -62,6 +62,13 @@ def metadata(data: memoryview, profile: bytes | None, *, grey: bool) -> Metadata
         elif b"purl.org/dc/" in body:  # A gain map has XMP of its own, which names no author.
             found.xmp = found.xmp or body
     return found
+
+
+def describe(raster: Raster, data: memoryview, *, grey: bool) -> None:
+    """A released name for `metadata` and `gain_map_lost` together."""
+    found = metadata(data, raster.profile, grey=grey)
+    raster.profile = found.profile
+    raster.warnings += found.warnings + gain_map_lost(data)
 
 
 def gain_map_lost(data: memoryview) -> list[str]:
