@@ -1,9 +1,11 @@
 /** @import { Extent, Fault, Job, Rect, Reply } from "./types.js" */
 import { WORKER_TEXT, decoderAddress, workerFromFile } from "./files.js";
+import { isSmall } from "./sizes.js";
 
 const MAX_WORKERS = Math.min(4, navigator.hardwareConcurrency || 2);
 // WebAssembly memory never shrinks, so an idle worker is ended to give it back.
 const IDLE_MS = 10_000;
+const YIELD_MS = 400;
 // In a file's header. See docs/format.md.
 const VERSION_AT = 4;
 const FEATURES_AT = 6;
@@ -21,7 +23,7 @@ export const errorOf = ({ message, unsupported }) =>
  * @param {boolean} sharp
  */
 async function compile(sharp) {
-  const response = await fetch(decoderAddress(sharp));
+  const response = await fetch(decoderAddress(sharp), { priority: "high" });
   if (!response.ok) throw new Error(`${response.url} answered ${response.status}`);
   return WebAssembly.compile(await response.arrayBuffer());
 }
@@ -46,8 +48,11 @@ const started = (create) =>
     worker.onerror = () => reject("its worker did not start");
   });
 
+let workerBlob = "";
 const workerFromText = () =>
-  new Worker(URL.createObjectURL(new Blob([WORKER_TEXT], { type: "text/javascript" })));
+  new Worker(
+    (workerBlob ||= URL.createObjectURL(new Blob([WORKER_TEXT], { type: "text/javascript" }))),
+  );
 
 /** One worker, and the replies that it owes. */
 class Lane {
@@ -88,6 +93,9 @@ export class Decoder {
   #id = ++lastId;
   #lane;
   #sharp = false;
+  #small = false;
+  /** @type {Promise<void> | undefined} The wait before the last drawing is written as a file. */
+  #turn;
   /** @type {Uint8Array | undefined} The first bytes, until they say which decoder they need. */
   #start = new Uint8Array();
 
@@ -109,8 +117,9 @@ export class Decoder {
   /**
    * After a fault, what came before it can still be drawn.
    * @param {Uint8Array} bytes
+   * @param {number} [reduction] a size to decode now, so that its drawing takes less time later
    */
-  feed(bytes) {
+  feed(bytes, reduction) {
     if (this.#start) {
       if (this.#start.length) bytes = Uint8Array.from([...this.#start, ...bytes]);
       this.#start = bytes;
@@ -118,7 +127,7 @@ export class Decoder {
       this.#start = undefined;
       this.#sharp = bytes[VERSION_AT] > 1 && (bytes[FEATURES_AT] & SHARP_LAYER) > 0;
     }
-    return this.#ask({ bytes });
+    return this.#ask({ bytes, reduction });
   }
 
   /**
@@ -127,6 +136,7 @@ export class Decoder {
    * @param {Extent} [extent] what to reduce it to
    */
   async draw(reduction, rect, extent = rect) {
+    this.#small = isSmall(extent);
     const { bitmap, fault } = await this.#ask({ reduction, rect, extent });
     if (fault) throw errorOf(fault);
     return /** @type {ImageBitmap} */ (bitmap);
@@ -137,12 +147,16 @@ export class Decoder {
    * @param {string} type
    */
   async file(type) {
+    // Other pictures' drawings go first, but a large picture may be what the page is timed by.
+    const yields = this.#small && this.#lane.users > 1;
+    await (this.#turn ??= new Promise((resolve) => setTimeout(resolve, yields ? YIELD_MS : 0)));
     return (await this.#ask({ type })).file;
   }
 
-  close() {
+  async close() {
     const lane = this.#lane;
-    this.#ask();
     if (!--lane.users) lane.timer = setTimeout(() => lane.end(), IDLE_MS);
+    await this.#turn;
+    this.#ask();
   }
 }

@@ -3,7 +3,7 @@
 /** @import { Aim, Header, Reply, View } from "./types.js" */
 /** @import { Download } from "./download.js" */
 import { Decoder, errorOf } from "./decoder.js";
-import { nextStage, reduced } from "./sizes.js";
+import { isSmall, nextStage, reduced } from "./sizes.js";
 
 /** Holds any header. */
 export const HEADER_BYTES = 256;
@@ -31,11 +31,13 @@ export async function play(download, aimFor, view, signal) {
   let drawn = view.drawn * (download.length ? 1 : GAIN);
   let soon = SOON_MS;
   let rested = false;
+  /** @type {number | undefined} */
+  let ahead;
   try {
     for (;;) {
       const changed = new Promise((resolve) => (download.onchange = () => resolve(false)));
       const { length, ended, failure } = download;
-      if (fed < length) reply = await decoder.feed(download.slice(fed, (fed = length)));
+      if (fed < length) reply = await decoder.feed(download.slice(fed, (fed = length)), ahead);
       signal.throwIfAborted();
       const { header, fault } = reply;
       const error = fault ? errorOf(fault) : failure;
@@ -66,11 +68,21 @@ export async function play(download, aimFor, view, signal) {
         if (error && fed <= drawn) throw error;
         // Until the last, only the size that the bytes are sharpening is drawn.
         const early = header.ends.slice(1).filter((end) => fed < end).length;
-        const reduction = last ? aim.reduction : Math.max(early, aim.reduction);
+        let reduction = last ? aim.reduction : Math.max(early, aim.reduction);
+        if (!view.drawn && !isSmall(reduced(header.region, reduction))) {
+          // A large drawing is slow, above all a page's first, so an empty box gets a sketch.
+          while (!isSmall(reduced(header.region, reduction))) reduction++;
+          const sketch = await decoder.draw(reduction, reduced(header.region, reduction));
+          signal.throwIfAborted();
+          view.paint(sketch, 1);
+          ahead = aim.reduction;
+          continue;
+        }
         const rect = reduced(header.region, reduction);
         const bitmap = await decoder.draw(reduction, rect, last ? aim.extent : rect);
         signal.throwIfAborted();
         view.paint(bitmap, (drawn = fed));
+        ahead = isSmall(rect) ? undefined : aim.reduction;
         soon = Math.max(SOON_MS, 2 * (performance.now() - start));
         while (staged()) {
           const stage = nextStage(view.reached, target);

@@ -12,6 +12,12 @@ const MAX_CANVAS_PIXELS = IOS ? 4096 ** 2 : 8192 ** 2;
 /** @param {number} reduction */
 export const sizeName = (reduction) => (reduction ? `1/${4 ** reduction}` : "full");
 
+/**
+ * Whether a drawing takes no more than a frame or two.
+ * @param {Extent} extent
+ */
+export const isSmall = ({ width, height }) => width * height < 2 ** 17;
+
 /** @param {string} name */
 export function parseSize(name) {
   for (let reduction = 0; reduction < 16; reduction++) {

@@ -76,10 +76,10 @@ function allocated(address) {
 /**
  * @param {Core} core
  * @param {Session} session
- * @param {Uint8Array} bytes
+ * @param {Required<Job>} job
  * @returns {Reply}
  */
-function feed(core, session, bytes) {
+function feed(core, session, { bytes, reduction }) {
   const at = allocated(core.bmmv_allocate(bytes.length));
   new Uint8Array(core.memory.buffer, at).set(bytes);
   const fault = faultOf(core.bmmv_decoder_feed(session.decoder, at, bytes.length));
@@ -112,7 +112,25 @@ function feed(core, session, bytes) {
     finished: byReduction(FINISHED),
     area: { width: words[AREA_WIDTH], height: words[AREA_HEIGHT] },
   };
+  if (reduction >= 0) decodeAhead(core, session, header, reduction);
   return { header, fault };
+}
+
+/**
+ * Drawing one pixel of an area decodes all that has arrived for it.
+ * @param {Core} core
+ * @param {Session} session
+ * @param {Header} header
+ * @param {number} reduction
+ */
+function decodeAhead(core, { decoder }, { region, area }, reduction) {
+  const at = allocated(core.bmmv_allocate(RGBA));
+  for (let y = region.y; y < region.y + region.height; y += area.height) {
+    for (let x = region.x; x < region.x + region.width; x += area.width) {
+      core.bmmv_decoder_render(decoder, reduction, x >> reduction, y >> reduction, 1, 1, RGBA, at);
+    }
+  }
+  core.bmmv_release(at);
 }
 
 /**
@@ -190,7 +208,7 @@ async function work(job) {
   ));
   const session = sessions.get(job.id) ?? { decoder: allocated(core.bmmv_decoder_new(MAX_PIXELS)) };
   sessions.set(job.id, session);
-  if (job.bytes) return feed(core, session, job.bytes);
+  if (job.bytes) return feed(core, session, job);
   if (job.rect) return draw(core, session, job);
   if (job.type) return write(/** @type {Required<Session>} */ (session), job.type);
   core.bmmv_decoder_free(session.decoder);
