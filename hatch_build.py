@@ -29,6 +29,11 @@ ENCODER_ONLY = {
     "hidden_colour.c",
     "processor.c",
     "resample.c",
+    "sharp_cover.c",
+    "sharp_encoder.c",
+    "sharp_palette.c",
+    "sharp_survey.c",
+    "sharp_wishes.c",
     "survey.c",
 }
 
@@ -40,6 +45,11 @@ BUILDS = {
     "core_avx2": ["-mcpu=x86_64+avx2+bmi+bmi2+lzcnt+popcnt-slow_unaligned_mem_32"],
     "core_plain": ["-DBMMV_PLAIN", "-fno-vectorize", "-fno-slp-vectorize"],
     "papers": [],
+}
+# A page of photos fetches only the first.
+BROWSER_BUILDS = {
+    "browser": ("bmmv.wasm", ["-DBMMV_WITHOUT_SHARP"]),
+    "browser_sharp": ("viewer/bmmv-sharp.wasm", []),
 }
 
 
@@ -89,22 +99,25 @@ def build_native(name: str, target: Target, folder: Path) -> Path:
     return compile_c(target.triple, NATIVE + BUILDS[name], sources, output)
 
 
-def build_browser(folder: Path) -> Path:
+def build_browser(name: str, folder: Path) -> Path:
     sources = [path for path in sorted(CORE.glob("*.c")) if path.name not in ENCODER_ONLY]
     sources += sorted((CORE / "browser").glob("*.c"))
     flags = ["-Os", "-flto", "-msimd128", "-mbulk-memory", "-mnontrapping-fptoint", "-nostdlib"]
     link = ["-Wl,--no-entry", "-Wl,-z,stack-size=65536"]
-    return compile_c("wasm32-freestanding", flags + link, sources, folder / "bmmv.wasm")
+    output, defines = BROWSER_BUILDS[name]
+    return compile_c("wasm32-freestanding", flags + defines + link, sources, folder / output)
 
 
 def build_names(target: Target) -> list[str]:
     has_avx2 = target.triple.startswith("x86_64")
-    return [*(name for name in BUILDS if has_avx2 or name != "core_avx2"), "browser"]
+    return [*(name for name in BUILDS if has_avx2 or name != "core_avx2"), *BROWSER_BUILDS]
 
 
 def build(names: list[str], target: Target, libraries: Path, static: Path) -> list[Path]:
     def build_one(name: str) -> Path:
-        return build_browser(static) if name == "browser" else build_native(name, target, libraries)
+        if name in BROWSER_BUILDS:
+            return build_browser(name, static)
+        return build_native(name, target, libraries)
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(build_one, names))

@@ -9,7 +9,7 @@ from bmmv import gamut, methods, native
 from bmmv.container import chunks_of, write_part
 from bmmv.header import Header
 from bmmv.methods import default
-from bmmv.methods.interface import Pixels, Shape
+from bmmv.methods.interface import Encoded, Pixels, Shape
 from bmmv.options import (
     DISPLAY_P3,
     SRGB,
@@ -20,6 +20,7 @@ from bmmv.options import (
     check_threads,
 )
 from bmmv.reading import AUTO, ImageWarning, Picture, Source, read_image
+from bmmv.sharp import sharper_file
 from bmmv.sizes import MAX_PIXELS
 from bmmv.versions import ENCODER_VERSION as ENCODER_VERSION
 from bmmv.versions import FORMAT_VERSION, Feature
@@ -85,13 +86,18 @@ def encode_pixels(
     if options.roi is not None:
         options = replace(options, roi=options.roi.clipped(shape.width, shape.height, "roi"))
     pixels = _with_hidden_colour_filled(np.ascontiguousarray(pixels, np.uint8), options.lossless)
-    if options.method == "bmmv":
-        encoded = default.encode(pixels, options, threads, encoder)
-    else:
-        encoded = methods.paper_method(options.method).encode(pixels, options)
-    features = encoded.features | (Feature.DISPLAY_P3 if is_p3 else Feature.NONE)
-    header = Header(shape, options.method, encoded.parameters, features=features)
-    return write_part(header, chunks_of(encoded), encoded.ends, encoded.finished, options.max_bytes)
+
+    def write(encoded: Encoded, max_bytes: int | None = None) -> bytes:
+        features = encoded.features | (Feature.DISPLAY_P3 if is_p3 else Feature.NONE)
+        header = Header(shape, options.method, encoded.parameters, features=features)
+        return write_part(header, chunks_of(encoded), encoded.ends, encoded.finished, max_bytes)
+
+    if options.method != "bmmv":
+        return write(
+            methods.paper_method(options.method).encode(pixels, options), options.max_bytes
+        )
+    plain = write(default.encode(pixels, options, threads, encoder), options.max_bytes)
+    return sharper_file(pixels, options, threads, plain, write)
 
 
 def _within_encoder(options: EncodeOptions, encoder: int) -> EncodeOptions:

@@ -10,6 +10,7 @@ typedef struct {
     const float *finer;    /* that of any other level, as (channel, y, x) */
     float *means;          /* the coarser picture, to be written */
     float from_rgb[3][3];
+    const struct sharp_cover *cover; /* null without a sharp layer */
 } analysis_source;
 
 /* Fills an open group's words and its part of the means, and notes each band's largest word. */

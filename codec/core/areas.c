@@ -1,5 +1,7 @@
 #include "areas.h"
 
+#include "sheets.h"
+
 enum { AREA_SIDE = 1024, AREA_ALIGNMENT = 128 };
 
 static int parts_of(int side, int part) { return (side + part - 1) / part; }
@@ -46,7 +48,8 @@ void bmmv_divide(bmmv_header *header) {
     pyramid_init(&p, header);
     header->area_width = header->method ? header->width : (uint32_t)p.level[1].area_width * 2;
     header->area_height = header->method ? header->height : (uint32_t)p.level[1].area_height * 2;
-    header->stream_count = header->method ? BMMV_STAGES : (uint32_t)p.stream_count;
+    header->stream_count =
+        header->method ? BMMV_STAGES : (uint32_t)(p.stream_count + sheets_of(header).count);
 }
 
 void bmmv_needed_streams(const bmmv_header *header, uint32_t reduction, const bmmv_rect *rect,
@@ -60,6 +63,9 @@ void bmmv_needed_streams(const bmmv_header *header, uint32_t reduction, const bm
     pyramid_init(&p, header);
     levels[0] = (uint8_t)p.base_level;
     box needed = box_of(*rect);
+    sheet_grid sheets = sheets_of(header);
+    for (int i = 0; i < sheets.count; i++)
+        levels[p.stream_count + i] = !box_empty(sheet_share(&sheets, i, (int)reduction, needed));
     for (int level = (int)reduction + 1; level < p.base_level; level++) {
         needed = support_of(&p, level, needed);
         box areas = areas_under(&p.level[level], needed);

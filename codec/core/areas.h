@@ -46,7 +46,8 @@ box support_of(const pyramid *p, int level, box finer);
 /* Fills in the header's area size and stream count. */
 void BMMV_NATIVE(bmmv_divide)(bmmv_header *header);
 
-/* Sets each stream's entry to its level where a rectangle of the reduced picture needs it. */
+/* Sets each stream's entry to its level where a rectangle of the reduced picture needs it. A sheet
+   of the sharp layer counts as level 1. */
 void BMMV_NATIVE(bmmv_needed_streams)(const bmmv_header *header, uint32_t reduction,
                                       const bmmv_rect *rect, uint8_t *levels);
 

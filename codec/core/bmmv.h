@@ -1,4 +1,23 @@
-/* The decoder's interface, the same in the native library and in WebAssembly. */
+/* The decoder's interface, the same in the native library and in WebAssembly.
+
+   To draw a file as it arrives:
+
+       bmmv_decoder *decoder = bmmv_decoder_new(100000000);
+       uint8_t piece[4096], *rgba = NULL;
+       for (size_t count; decoder && (count = fread(piece, 1, sizeof piece, file));) {
+           bmmv_status status = bmmv_decoder_feed(decoder, piece, (uint32_t)count);
+           if (status == BMMV_NEED_MORE) continue;
+           if (status) break;
+           const bmmv_header *h = bmmv_decoder_header(decoder);
+           if (!rgba && !(rgba = bmmv_allocate(h->width * h->height * 4))) break;
+           if (bmmv_decoder_render(decoder, 0, 0, 0, h->width, h->height, 4, rgba)) break;
+           show(rgba, h->width, h->height);
+       }
+       bmmv_release(rgba);
+       bmmv_decoder_free(decoder);
+
+   A build with BMMV_WITHOUT_SHARP, such as bmmv.wasm, answers BMMV_NEWER_VERSION to a file with a
+   sharp layer. */
 #ifndef BMMV_H
 #define BMMV_H
 

@@ -71,7 +71,10 @@ INLINE int pack_rgb(const uint8_t *rgba, int count, uint8_t *pixels) {
 void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
                   int count, int channels, uint8_t *pixels) {
     to_rgba(p, rows, noise, count);
-    const uint8_t *rgba = (const uint8_t *)rows[0];
+    pack_pixels((const uint8_t *)rows[0], count, channels, pixels);
+}
+
+void pack_pixels(const uint8_t *rgba, int count, int channels, uint8_t *pixels) {
     if (channels == 4 || ONLY_RGBA) {
         __builtin_memcpy(pixels, rgba, 4 * (size_t)count);
     } else if (channels == 3) {

@@ -16,4 +16,7 @@
 void write_pixels(const parameters *p, float *const rows[MAX_CHANNELS], const float *noise,
                   int count, int channels, uint8_t *pixels);
 
+/* Keeps the samples of each RGBA pixel that `channels` has room for. */
+void pack_pixels(const uint8_t *rgba, int count, int channels, uint8_t *pixels);
+
 #endif

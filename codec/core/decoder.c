@@ -3,12 +3,17 @@
 #include "colour.h"
 #include "planes.h"
 #include "render.h"
+#include "sharp_layer.h"
 
 struct bmmv_decoder {
     reader reader;
     bmmv_status image_status;
     image image;
+    sharp_layer layer;
 };
+
+/* Constant in the build without the layer, which can then leave out its code. */
+INLINE bool has_layer(const bmmv_decoder *d) { return d->reader.header.features & SHARP_FEATURE; }
 
 bmmv_decoder *bmmv_decoder_new(uint32_t max_pixels) {
     bmmv_decoder *d = bmmv_allocate(sizeof *d);
@@ -21,6 +26,7 @@ bmmv_decoder *bmmv_decoder_new(uint32_t max_pixels) {
 void bmmv_decoder_free(bmmv_decoder *d) {
     if (!d) return;
     image_free(&d->image);
+    if (has_layer(d)) layer_free(&d->layer);
     reader_free(&d->reader);
     bmmv_release(d);
 }
@@ -31,6 +37,7 @@ bmmv_status bmmv_decoder_feed(bmmv_decoder *d, const uint8_t *bytes, uint32_t co
     for (; count && !r->streams && !r->failure; count--) reader_feed(r, bytes++, 1);
     if (r->streams && d->image_status == BMMV_NEED_MORE) {
         d->image_status = r->header.method ? BMMV_OTHER_METHOD : image_init(&d->image, &r->header);
+        if (!d->image_status && has_layer(d)) d->image_status = layer_init(&d->layer, &r->header);
         if (!r->header.method && d->image_status) r->failure = d->image_status;
     }
     return reader_feed(r, bytes, count);
@@ -47,13 +54,17 @@ const buffer *bmmv_decoder_stream(const bmmv_decoder *d, uint32_t index) {
 }
 
 int32_t bmmv_decoder_parent(const bmmv_decoder *d, uint32_t index) {
-    return d->image_status ? 0 : parent_stream(&d->image, &d->image.streams[index]);
+    if (d->image_status || (int)index >= d->image.pyramid.stream_count) return 0;
+    return parent_stream(&d->image, &d->image.streams[index]);
 }
 
 bmmv_status bmmv_decoder_advance(bmmv_decoder *d, uint32_t index, bool last) {
     if (d->image_status) return d->image_status;
-    stream *s = &d->image.streams[index];
     const buffer *held = bmmv_decoder_stream(d, index);
+    int sheet_number = (int)index - d->image.pyramid.stream_count;
+    if (has_layer(d) && sheet_number >= 0)
+        return layer_advance(&d->layer, sheet_number, held, last);
+    stream *s = &d->image.streams[index];
     if (!held->count || stream_finished(s)) return BMMV_OK;
     if (!s->model && !stream_open(&d->image, s)) return BMMV_NO_MEMORY;
     coder c = {s->range, s->value, held->bytes + s->consumed, held->bytes + held->count};
@@ -68,7 +79,10 @@ bmmv_status bmmv_decoder_advance(bmmv_decoder *d, uint32_t index, bool last) {
 bmmv_status bmmv_decoder_draw(const bmmv_decoder *d, uint32_t reduction, const bmmv_rect *rect,
                               uint32_t channels, uint8_t *pixels) {
     if (d->image_status) return d->image_status;
-    bool drawn = render(&d->image, (int)reduction, box_of(*rect), (int)channels, pixels);
+    box area = box_of(*rect);
+    bool drawn = has_layer(d) ? layer_render(&d->layer, &d->image, (int)reduction, area,
+                                             (int)channels, pixels)
+                              : render(&d->image, (int)reduction, area, (int)channels, pixels);
     return drawn ? BMMV_OK : BMMV_NO_MEMORY;
 }
 

@@ -1,6 +1,7 @@
 #include "encoder.h"
 
 #include "planes.h"
+#include "sharp_cover.h"
 
 enum { LEAST_ROOM = 4096 };
 
@@ -45,6 +46,7 @@ bmmv_status bmmv_encoder_analyse(bmmv_encoder *e, int32_t index, const analysis_
     group *g = &e->image.groups[index];
     uint16_t largest[MAX_BANDS] = {0};
     if (!group_open(&e->image, g) || !analyse(&e->image, g, source, largest)) return BMMV_NO_MEMORY;
+    if (source->cover) mute_covered(&e->image, g, source->cover, largest);
     for (int i = 0; i < e->image.band_count; i++) {
         uint32_t magnitude = largest[i] >> MAGNITUDE_SHIFT;
         if (magnitude) g->bands[i].wakes = g->bands[i].floor + top_bit(magnitude);

@@ -3,8 +3,13 @@
 from functools import cache
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 from skimage import data
+
+from bmmv.header import Header
+from bmmv.versions import Feature
+
+PHOTO_ON_SCREEN = (110, 94, 90, 90)
 
 
 @cache
@@ -23,6 +28,24 @@ def noise(width, height, channels, seed=0):
     """Never transparent enough for its colour to be replaced."""
     pixels = np.random.default_rng(seed).integers(4, 256, (height, width, channels), np.uint8)
     return pixels[:, :, 0] if channels == 1 else pixels
+
+
+@cache
+def screen(width=320, height=200, channels=3):
+    """Smoothed letters under a title bar, and a photo if there is room. With alpha, no ground."""
+    image = Image.new("RGBA", (width, height), (250, 250, 245, 255 * (channels % 2)))
+    pen, words = ImageDraw.Draw(image), "Any prefix of a file is a picture. "
+    pen.rectangle((0, 0, width, 11), (30, 90, 200))
+    for line, y in enumerate(range(9, height, 22)):
+        ink = (20, 20, 30) if line % 3 else (200, 40, 20)
+        pen.text((12, y), words[line % 9 :] + words * (width // 200), ink, font_size=13)
+    if min(width, height) >= 200:
+        image.paste(Image.fromarray(photo(90, 90)), PHOTO_ON_SCREEN[:2])
+    return np.asarray(image.convert(("L", "LA", "RGB", "RGBA")[channels - 1]))
+
+
+def has_sharp_layer(file):
+    return Feature.SHARP_LAYER in Header.parse(file).features
 
 
 def psnr(first, second):

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from codec_pictures import MODES, noise, photo
+from codec_pictures import MODES, has_sharp_layer, noise, photo, screen
 from PIL import Image
 
 import bmmv
 from bmmv import native
 
 HERE = Path(__file__).parent
-WEB_ASSEMBLY = HERE.parents[1] / "static" / "bmmv.wasm"
+STATIC = HERE.parents[1] / "static"
+WEB_ASSEMBLY, WITH_SHARP_LAYER = STATIC / "bmmv.wasm", STATIC / "viewer" / "bmmv-sharp.wasm"
 EXTREMES = (noise(37, 29, 3) > 128).astype(np.uint8) * 255
 PICTURES = [photo(301, 135), photo(1100, 21, 4), photo(45, 33, 2), noise(19, 23, 1), EXTREMES]
+PICTURES += [screen(), screen(90, 50, 2), screen(2100, 20, 4)]
 
 
 def results(options):
@@ -56,18 +58,21 @@ def test_avx2_is_chosen_where_the_processor_has_it(use_build):
         use_build("sse")
 
 
+@pytest.mark.parametrize("module", [WEB_ASSEMBLY, WITH_SHARP_LAYER], ids=["photos", "sharp"])
 @pytest.mark.parametrize("mode", MODES)
-def test_web_assembly_equals_the_native_build(mode, tmp_path):
+def test_web_assembly_equals_the_native_build(mode, module, tmp_path):
     files, expected = [], b""
     for index, pixels in enumerate(PICTURES):
         data = bmmv.encode(pixels, **MODES[mode])
+        if module == WEB_ASSEMBLY and has_sharp_layer(data):
+            continue
         for length in (len(data) // 8 + 80, len(data)):
             files.append(tmp_path / f"{index}-{length}.bmmv")
             files[-1].write_bytes(data[:length])
             for size in bmmv.SIZES:
                 picture = Image.fromarray(bmmv.decode(data[:length], size))
                 expected += picture.convert("RGBA").tobytes()
-    command = ["node", HERE / "draw-with-wasm.js", WEB_ASSEMBLY, *files]
+    command = ["node", HERE / "draw-with-wasm.js", module, *files]
     assert subprocess.run(command, capture_output=True, check=True).stdout == expected
 
 

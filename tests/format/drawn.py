@@ -33,6 +33,22 @@ def graphic(width, height, channels=3):
     return _with_channels(palette[disc + 2 * (x % 29 > 23)], channels)
 
 
+def screen(width, height, channels=3):
+    """Three smoothed letters in two inks, a shaded bar, and a photo if there is room."""
+    y, x = np.mgrid[:height, :width]
+    letters = np.random.default_rng(3).choice([0, 0, 0, 0.3, 0.6, 1], (3, 12, 7))
+    letters[:, 8:] = letters[:, :, 5:] = 0
+    cover = letters[(x // 7 * x // 23 + y // 12) % 3, y % 12, x % 7] * (x % 400 < 60)
+    ink = np.where((x % 50 < 30)[..., None], [20, 20, 40], [210, 60, 0])
+    rgb = np.array([250, 245, 240]) + cover[..., None] * (ink - np.array([250, 245, 240]))
+    rgb[-5:] = np.dstack([x % 256, 90 + 0 * x, 2 * y % 256])[-5:]
+    alpha = np.where(y < 24, 255 * cover, 255)
+    if min(width, height) >= 64:
+        rgb[:48, -48:], alpha[:48, -48:] = photo(48, 48), 255
+    planes = [rgb if channels >= 3 else rgb[..., 1]] + ([alpha] if channels in (2, 4) else [])
+    return np.dstack(planes).astype(np.uint8)
+
+
 def strip(width, height, channels=3):
     """Grey with patches of photo, so that many areas take few bytes."""
     y, x = np.mgrid[:height, :width]

@@ -4,10 +4,11 @@ import zlib
 
 import numpy as np
 import pytest
-from drawn import SIZES, graphic, photo, strip
+from drawn import SIZES, graphic, photo, screen, strip
 from reference import Picture
 
 import bmmv
+from bmmv.sizes import size_reduction
 
 ROI = (5, 4, 9, 7)
 MODES = {
@@ -22,7 +23,7 @@ MODES = {
 def assert_same_pixels(data, sizes=SIZES):
     picture = Picture(data)
     for size in sizes:
-        reduction = SIZES.index(size) if size else None
+        reduction = size_reduction(size) if size else None
         pixels = np.atleast_3d(bmmv.decode(data, size=size))
         np.testing.assert_array_equal(pixels, picture.pixels(reduction), f"{size=}", strict=True)
 
@@ -40,7 +41,36 @@ def test_modes(mode, channels):
 
 @pytest.mark.parametrize("channels", [1, 4])
 def test_graphics(channels):
-    assert_same_whole_and_halfway(bmmv.encode(graphic(40, 33, channels)))
+    assert_same_whole_and_halfway(bmmv.encode(graphic(40, 33, channels), format_version=1))
+
+
+@pytest.mark.parametrize(
+    ("mode", "channels"), [("lossless", 1), ("visual", 2), ("visual", 3), ("lossless", 4)]
+)
+def test_the_sharp_layer(mode, channels):
+    data = bmmv.encode(screen(83, 41, channels), **MODES[mode])
+    assert Picture(data).layer.any(axis=2).all()
+    assert_same_whole_and_halfway(data)
+
+
+def test_a_photo_shows_through_the_sharp_layer():
+    data = bmmv.encode(screen(144, 70, 4))
+    assert not Picture(data).layer.any(axis=2).all()
+    assert_same_whole_and_halfway(data)
+
+
+def test_two_sheets():
+    data = bmmv.encode(screen(2060, 10))
+    assert Picture(data).layer.any()
+    assert_same_pixels(data, ["1/16", "1/16384", "1/65536"])
+    assert_same_pixels(bmmv.cut(data, region=(1160, 3, 100, 6)), [None])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_damaged_sheet_decodes_alike(seed):
+    data = bmmv.encode(screen(83, 41, 4), lossless=True)
+    noise = np.random.default_rng(seed).bytes(len(data) // 2)
+    assert_same_pixels(data[: -len(noise)] + noise, ["full"])
 
 
 def test_a_photo_of_many_tiles_and_weight_blocks():

@@ -11,6 +11,7 @@ import numpy as np
 
 import bmmv
 from bmmv import native
+from tests.format.drawn import screen
 from tests.fuzz.specimens import picture
 
 EDGES = (127, 128, 129, 255, 256, 257, 1023, 1024, 1025, 2049)
@@ -24,7 +25,8 @@ def any_picture(rng):
     y, x, channel = np.indices(shape)
     checks = ((x >> rng.randrange(4)) + (y >> rng.randrange(4)) + channel) % 2 * 255
     flat = np.full(shape, rng.choice((0, 255)))
-    return rng.choice([picture(*shape), noise, noise // 128 * 255, checks, flat]).astype(np.uint8)
+    kinds = [picture(*shape), screen(shape[1], shape[0], shape[2]), noise, noise // 128 * 255]
+    return rng.choice([*kinds, checks, flat]).astype(np.uint8)
 
 
 def try_seed(seed):

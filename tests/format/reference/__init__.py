@@ -3,10 +3,11 @@
 It shares nothing with the codec but the trained tables, so it shows that the page is complete.
 """
 
-from .container import read_file
+from .container import SHARP_LAYER, read_file
 from .layout import Layout
 from .parameters import read_parameters
-from .pixels import draw
+from .pixels import cropped, draw
+from .sharp import cover, decode_layer
 from .stream import Stream
 
 
@@ -16,11 +17,16 @@ class Picture:
     def __init__(self, data):
         self.header, contents = read_file(data)
         self.layout = Layout(self.header, read_parameters(self.header))
-        for groups, content in zip(self.layout.streams, contents, strict=True):
-            Stream(self.layout, groups, content).decode()
+        for groups in self.layout.streams:
+            Stream(self.layout, groups, contents.pop(0)).decode()
+        has_layer = self.header.features & SHARP_LAYER
+        self.layer = decode_layer(self.header, contents) if has_layer else None
 
     def pixels(self, reduction=None):
         """As (height, width, channels), of the header's region if it has one."""
         if reduction is None:
             reduction = self.header.reduction
-        return draw(self.layout, reduction)
+        pixels = draw(self.layout, reduction)
+        if self.layer is not None:
+            cover(pixels, self.layer, reduction)
+        return cropped(pixels, self.header.region, reduction)

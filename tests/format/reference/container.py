@@ -3,31 +3,11 @@
 import zlib
 from dataclasses import dataclass
 
+from .fields import Reader
 from .layout import stream_levels
+from .sharp import sheet_spans
 
-
-class Reader:
-    def __init__(self, data):
-        self.rest = data
-
-    def take(self, count):
-        taken, self.rest = self.rest[:count], self.rest[count:]
-        return taken
-
-    def byte(self):
-        if not self.rest:
-            raise EOFError
-        return self.take(1)[0]
-
-    def signed(self, count):
-        return int.from_bytes(self.take(count), "little", signed=True)
-
-    def number(self):
-        byte = self.byte()
-        return byte if byte < 128 else byte - 128 + 128 * self.number()
-
-    def numbers(self, count):
-        return [self.number() for _ in range(count)]
+DISPLAY_P3, SHARP_LAYER = 1, 2
 
 
 @dataclass
@@ -40,13 +20,16 @@ class Header:
     region: list | None
     part_length: int
     parameters: bytes
+    features: int
 
 
 def read_header(data):
-    assert data[:5] == b"BMMV\1"
+    assert data[:5] in (b"BMMV\1", b"BMMV\2")
     length = data[5]
     assert zlib.crc32(data[: length - 4]).to_bytes(4, "little") == data[length - 4 : length]
     reader = Reader(data[6 : length - 4])
+    features = reader.number() if data[4] > 1 else 0
+    assert features <= DISPLAY_P3 + SHARP_LAYER
     method, packed = reader.take(2)
     assert method == 0
     width, height = reader.numbers(2)
@@ -56,7 +39,9 @@ def read_header(data):
         end += reader.number()
         finished = max(end, finished) + reader.number()
     channels, reduction = (packed & 3) + 1, packed >> 4
-    return Header(length, channels, reduction, width, height, region, finished, reader.rest)
+    return Header(
+        length, channels, reduction, width, height, region, finished, reader.rest, features
+    )
 
 
 def _read_chunks(reader, streams):
@@ -78,6 +63,8 @@ def read_file(data):
     """The last header, and the bytes of each stream."""
     header = read_header(data)
     streams = [b"" for _ in stream_levels(header.width, header.height)]
+    if header.features & SHARP_LAYER:
+        streams += [b"" for _ in sheet_spans(header.width, header.height)]
     while data:
         header = read_header(data)
         _read_chunks(Reader(data[header.length : header.part_length]), streams)

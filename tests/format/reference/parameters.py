@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .container import Reader
+from .fields import Reader
 
 STANDARD_MATRIX = [[74, 107, -15], [74, -41, -7], [74, -39, 120]]
 STANDARD_GAINS = [

@@ -124,6 +124,8 @@ def draw(layout, reduction):
         pictures[-1] = _snapped(layout, reduction + 1, pictures[-1])
     values = np.stack(pictures, axis=-1)
     assert values.dtype == np.float32
-    if layout.header.region:
-        values = values[_halved(layout.header.region, reduction)]
     return np.clip(values + 128.5, 0, 255).astype(np.uint8)
+
+
+def cropped(pixels, region, reduction):
+    return pixels[_halved(region, reduction)] if region else pixels

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bmmv.methods.default.coefficients import Coefficients
+from bmmv.methods.default.cover import Cover
 from bmmv.methods.default.depth import code_to_depth
 from bmmv.methods.default.errors_left import errors_left
 from bmmv.methods.default.marks import stage_marks
@@ -18,7 +19,11 @@ from bmmv.versions import ENCODER_VERSION
 
 
 def encode(
-    pixels: Pixels, options: EncodeOptions, threads: int | None, encoder: int = ENCODER_VERSION
+    pixels: Pixels,
+    options: EncodeOptions,
+    threads: int | None,
+    encoder: int = ENCODER_VERSION,
+    cover: Cover | None = None,
 ) -> Encoded:
     shape = Shape(*pixels.shape)
     pixel_count = shape.width * shape.height
@@ -28,7 +33,7 @@ def encode(
 
     parameters, weight_map = choose_parameters(pixels, options, threads)
     with Coefficients(shape, parameters, weight_map, threads) as coefficients:
-        parameters = replace(parameters, means=coefficients.analyse(pixels))
+        parameters = replace(parameters, means=coefficients.analyse(pixels, cover))
         errors = errors_left(coefficients.surveys, pixels.size)
         depth = step_for_quality(quality, options.tune, errors)
         if options.roi:

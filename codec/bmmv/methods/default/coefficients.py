@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from bmmv import native
 from bmmv.header import Header
+from bmmv.methods.default.cover import Cover
 from bmmv.methods.default.parameters import Parameters
 from bmmv.methods.interface import Pixels, Shape
 from bmmv.sizes import reduced_side
@@ -25,6 +26,7 @@ class _Source(ctypes.Structure):
     _fields_ = (
         *((name, ctypes.c_void_p) for name in ("pixels", "finer", "means")),
         ("from_rgb", ctypes.c_float * 9),
+        ("cover", ctypes.POINTER(Cover)),
     )
 
 
@@ -66,7 +68,7 @@ class Coefficients:
     def __exit__(self, *_: object) -> None:
         self._core.bmmv_encoder_free(self._handle)
 
-    def analyse(self, pixels: Pixels) -> list[float]:
+    def analyse(self, pixels: Pixels, cover: Cover | None = None) -> list[float]:
         """Transforms and quantises the picture, and returns what is left: each channel's mean."""
         height, width, channels = pixels.shape
         from_rgb = (ctypes.c_float * 9)(*self._parameters.from_rgb().ravel().tolist())
@@ -75,6 +77,7 @@ class Coefficients:
             shape = (channels, reduced_side(height, level), reduced_side(width, level))
             means = np.empty(shape, np.float32)
             source = _Source(pixels.ctypes.data, finer.ctypes.data, means.ctypes.data, from_rgb)
+            source.cover = cover and ctypes.pointer(cover)
             surveys = np.zeros((len(groups), _SURVEY_ROWS, PLANES))
             tasks = [
                 Task(partial(self._analyse_group, group, source, survey))

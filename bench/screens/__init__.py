@@ -1,0 +1,1 @@
+"""Screenshots, charts, maps and logos: a generator of them, and how bmmv does on them."""
