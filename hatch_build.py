@@ -102,7 +102,9 @@ def build_native(name: str, target: Target, folder: Path) -> Path:
 def build_browser(name: str, folder: Path) -> Path:
     sources = [path for path in sorted(CORE.glob("*.c")) if path.name not in ENCODER_ONLY]
     sources += sorted((CORE / "browser").glob("*.c"))
-    flags = ["-Os", "-flto", "-msimd128", "-mbulk-memory", "-mnontrapping-fptoint", "-nostdlib"]
+    # zig takes -Oz for -Os, so it goes straight to clang. The decoder is smaller, and as fast.
+    flags = ["-Os", "-Xclang", "-Oz", "-flto", "-nostdlib"]
+    flags += ["-msimd128", "-mbulk-memory", "-mnontrapping-fptoint"]
     link = ["-Wl,--no-entry", "-Wl,-z,stack-size=65536"]
     output, defines = BROWSER_BUILDS[name]
     return compile_c("wasm32-freestanding", flags + defines + link, sources, folder / output)

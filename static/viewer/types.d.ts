@@ -13,7 +13,6 @@ export interface Rect extends Extent {
 /** The header of the latest part fed. Offsets count from the first byte of the first part. */
 export interface Header extends Extent {
   opaque: boolean;
-  lossless: boolean;
   /** It has a sharp layer. */
   sharp: boolean;
   /** Where its chunks start. */

@@ -113,7 +113,7 @@ export class WasmSource {
     );
     const reduction =
       fixed === undefined
-        ? Math.max(largest, reductionToScale(scale, view.quality()))
+        ? Math.max(largest, reductionToScale(header, scale, view.quality()))
         : target - shift;
     const rect = reduced(region, reduction);
     // A cut is read whole, since only a whole one can be added to.

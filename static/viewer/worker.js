@@ -15,7 +15,7 @@ const OTHER_METHOD = 7;
 
 // The struct bmmv_header, in the same file, has only 32-bit fields before its parameters, and so no
 // padding. Each offset counts the words before a field: `region` takes four, and so do `ends` and
-// `finished`. PARAMETERS is the word whose low byte is the first parameter.
+// `finished`.
 const WIDTH = 0;
 const HEIGHT = 1;
 const CHANNELS = 2;
@@ -32,12 +32,10 @@ const AREA_WIDTH = 18;
 const AREA_HEIGHT = 19;
 const VERSION = 20;
 const FEATURES = 21;
-const PARAMETERS = 24;
 const STAGES = 4;
-// Bits of the features, and of the first parameter.
+// Bits of the features.
 const DISPLAY_P3 = 1;
 const SHARP_LAYER = 2;
-const LOSSLESS = 1;
 
 // Linear Display P3 to linear sRGB, in 2^14ths, as in codec/bmmv/gamut.py.
 const TO_SRGB = [20069, -3685, 0, -689, 17073, 0, -322, -1288, 17994];
@@ -98,7 +96,6 @@ function feed(core, session, { bytes, reduction }) {
     width: words[WIDTH],
     height: words[HEIGHT],
     opaque: words[CHANNELS] % 2 > 0,
-    lossless: (words[PARAMETERS] & LOSSLESS) > 0,
     sharp: (features & SHARP_LAYER) > 0,
     start: words[CHUNKS_START],
     reduction: words[REDUCTION],

@@ -10,14 +10,14 @@ from viewer_rig import NO_WASM, SIZES, photo, png, psnr, tag
 
 import bmmv
 from bmmv.header import Header
-from bmmv.widths import prefix_for_width, reduction_for_width
+from bmmv.widths import prefix_for_scale, reduction_for_scale
 
 STATIC_FILE = "/images/photo.bmmv"
 
 
 def prefix_for(data, width, quality=75):
     header = Header.parse(data)
-    return data[: prefix_for_width(header, header.whole, width, quality)]
+    return data[: prefix_for_scale(header, width / header.shape.width, quality)]
 
 
 def grow(embedding, width, loads):
@@ -137,7 +137,7 @@ def test_a_static_file_stops_where_the_library_would_and_is_reduced_by_lanczos(
     assert embedding.finished()[-1] == "load"
     assert relay.sent == len(prefix_for(data, width, quality))
     header = Header.parse(data)
-    reduction = reduction_for_width(header, header.whole, width, quality)
+    reduction = reduction_for_scale(header, width / header.shape.width, quality)
     drawn = bmmv.decode(data[: relay.sent], size=["full", "1/4", "1/16"][reduction])
     expected = Image.fromarray(drawn).resize((width, width * 2 // 3), Image.Resampling.LANCZOS)
     assert psnr(embedding.picture(), np.asarray(expected)) > 48
