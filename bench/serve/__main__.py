@@ -12,8 +12,9 @@ from bench.common.report import hardware
 from bench.serve.costs import first_requests, listing
 from bench.serve.load import CONNECTIONS, under_load
 from bench.serve.peers import bmmv_server
+from bench.serve.rivals import beside_rivals
 
-PARTS = ("costs", "load", "listing")
+PARTS = ("costs", "load", "listing", "rivals")
 
 
 def main() -> None:
@@ -21,6 +22,8 @@ def main() -> None:
     parser.add_argument("photos", type=Path, help="a folder; the load is on its first photo")
     parser.add_argument("--seconds", type=int, default=5, help="of each run of wrk")
     parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
+    for rival in ("thumbor", "ipx"):
+        parser.add_argument(f"--{rival}", type=Path, help="its program, installed elsewhere")
     arguments = parser.parse_args()
     photos = image_paths(arguments.photos)
 
@@ -33,7 +36,10 @@ def main() -> None:
             if "load" in arguments.only:
                 print(under_load(server, photos[0], folder, arguments.seconds), end="\n\n")
         if "listing" in arguments.only:
-            print(listing(folder))
+            print(listing(folder), end="\n\n")
+        if "rivals" in arguments.only:
+            programs = arguments.thumbor, arguments.ipx
+            print(beside_rivals(photos, folder, arguments.seconds, *programs))
 
 
 if __name__ == "__main__":

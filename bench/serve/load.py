@@ -19,6 +19,7 @@ from bench.serve.peers import nginx, program
 CONNECTIONS = 32
 _ROUNDS = 3
 _RANGE = {"Range": "bytes=0-7999"}
+_OPTIONS = ("--latency", "--timeout=30")
 _LARGE = (8000, 6000)
 _LONGEST_SECONDS = 120
 _MILLISECONDS = {"us": 0.001, "ms": 1, "s": 1000}
@@ -46,8 +47,13 @@ def under_load(server: httpx.Client, photo: Path, folder: Path, seconds: int) ->
             "bmmv, repeated cut": Target(server, f"{address}.bmmv?max_bytes=8k", {}),
             "bmmv, repeated JPEG preview": Target(server, f"{address}.jpg?max_bytes=8k", {}),
         }
+        for client, path, headers in targets.values():
+            if not 7000 <= (length := len(client.get(path, headers=headers).content)) <= 8000:
+                raise SystemExit(f"{path} gave {length} bytes; put a larger photo first")
         # In turns, so that a slow spell of the machine falls on all of them.
-        rounds = [[_end(_begin(t, seconds)) for t in targets.values()] for _ in range(_ROUNDS)]
+        rounds = [
+            [end_load(begin_load(t, seconds)) for t in targets.values()] for _ in range(_ROUNDS)
+        ]
     loads = {
         name: Load(*map(statistics.median, zip(*runs, strict=True)))
         for name, runs in zip(targets, zip(*rounds, strict=True), strict=True)
@@ -71,13 +77,13 @@ def _while_encoding(ranges: Target, photo: Path) -> tuple[Load, float]:
             raise SystemExit(answer.text)
 
     large = _tiled_jpeg(photo)
-    wrk, began = _begin(ranges, _LONGEST_SECONDS), time.monotonic()
+    wrk, began = begin_load(ranges, _LONGEST_SECONDS), time.monotonic()
     try:
         with ThreadPoolExecutor() as pool:
             list(pool.map(upload, (79, 81)))
     finally:
         wrk.send_signal(signal.SIGINT)
-    return _end(wrk), time.monotonic() - began
+    return end_load(wrk), time.monotonic() - began
 
 
 def _tiled_jpeg(photo: Path) -> bytes:
@@ -90,17 +96,15 @@ def _tiled_jpeg(photo: Path) -> bytes:
     return file.getvalue()
 
 
-def _begin(target: Target, seconds: int) -> subprocess.Popen[str]:
-    body = target.client.get(target.path, headers=target.headers).raise_for_status().content
-    if not 7000 <= len(body) <= 8000:
-        raise SystemExit(f"{target.path} gave {len(body)} bytes; put a larger photo first")
+def begin_load(target: Target, seconds: int) -> subprocess.Popen[str]:
+    target.client.get(target.path, headers=target.headers).raise_for_status()
     headers = [f"--header={name}: {value}" for name, value in target.headers.items()]
     url = str(target.client.base_url.join(target.path))
-    command = [program("wrk"), "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", "--latency", *headers]
+    command = [program("wrk"), "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", *_OPTIONS, *headers]
     return subprocess.Popen([*command, url], stdout=subprocess.PIPE, text=True)
 
 
-def _end(wrk: subprocess.Popen[str]) -> Load:
+def end_load(wrk: subprocess.Popen[str]) -> Load:
     report, _ = wrk.communicate()
     rate = re.search(r"Requests/sec:\s+([\d.]+)", report)
     p99 = re.search(r"99%\s+([\d.]+)(us|ms|s)", report)

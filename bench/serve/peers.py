@@ -1,7 +1,8 @@
-"""The two servers, each on loopback for the length of a `with`."""
+"""Servers, each on loopback for the length of a `with`."""
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -32,11 +33,11 @@ def program(name: str) -> str:
 
 
 @contextmanager
-def bmmv_server(store: Path) -> Iterator[httpx.Client]:
+def bmmv_server(store: Path, *flags: str) -> Iterator[httpx.Client]:
     """One process with the default settings, its log going to a file."""
-    port = _free_port()
+    port = free_port()
     command = [sys.executable, "-m", "bmmv_server", "serve", f"--port={port}", f"--store={store}"]
-    with _running(command, port, store.with_suffix(".log")) as client:
+    with running([*command, *flags], port, store.with_suffix(".log")) as client:
         client.get("/healthz").raise_for_status()
         yield client
 
@@ -44,19 +45,22 @@ def bmmv_server(store: Path) -> Iterator[httpx.Client]:
 @contextmanager
 def nginx(folder: Path) -> Iterator[httpx.Client]:
     """One worker that serves the folder's files, and also logs each request."""
-    port, user = _free_port(), "user root;" if os.geteuid() == 0 else ""
+    port, user = free_port(), "user root;" if os.geteuid() == 0 else ""
     (folder / "nginx.conf").write_text(_NGINX.format(folder=folder, port=port, user=user))
     command = [program("nginx"), "-e", "stderr", "-c", str(folder / "nginx.conf")]
-    with _running(command, port, folder / "nginx.log") as client:
+    with running(command, port, folder / "nginx.log") as client:
         yield client
 
 
 @contextmanager
-def _running(command: list[str], port: int, log: Path) -> Iterator[httpx.Client]:
+def running(command: list[str], port: int, log: Path) -> Iterator[httpx.Client]:
     environment = {k: v for k, v in os.environ.items() if not k.startswith("BMMV_")}
+    environment["BMMV_CACHE_DIR"] = str(log.with_suffix(".cache"))
     with (
         log.open("wb") as output,
-        subprocess.Popen(command, stdout=output, stderr=output, env=environment) as process,
+        subprocess.Popen(
+            command, stdout=output, stderr=output, env=environment, start_new_session=True
+        ) as process,
         httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600, trust_env=False) as client,
     ):
         try:
@@ -66,10 +70,11 @@ def _running(command: list[str], port: int, log: Path) -> Iterator[httpx.Client]
                 time.sleep(0.05)
             yield client
         finally:
-            process.terminate()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGTERM)
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return int(listener.getsockname()[1])
 

@@ -29,7 +29,7 @@ def in_fresh_process(job: str, path: Path) -> Memory:
     return Memory(*map(int, printed.split()))
 
 
-def _resident(field: str) -> int:
+def resident(field: str) -> int:
     # Not getrusage: its peak starts from that of the parent process.
     (kilobytes,) = re.findall(rf"{field}:\s+(\d+) kB", Path("/proc/self/status").read_text())
     return int(kilobytes) * 1024
@@ -45,9 +45,9 @@ def _measure(job: str, path: Path) -> Memory:
         "openjpeg": partial(_openjpeg, path),
     }
     run = jobs.get(job) or partial(bmmv.decode, path.read_bytes(), size=job)
-    before = _resident("VmRSS")
+    before = resident("VmRSS")
     run()
-    peak = _resident("VmHWM")
+    peak = resident("VmHWM")
     return Memory(peak, peak - before)
 
 

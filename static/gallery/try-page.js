@@ -3,6 +3,7 @@
 import { addSnippet } from "./copying.js";
 import { find, stamp } from "./dom.js";
 import { forOthers, iiifAddress, imgixAddress } from "./setup.js";
+import { addElementSnippets } from "./snippets.js";
 import { lastName, showTrail } from "./source-page.js";
 import { bytesText, extentText, messageOf } from "./text.js";
 import { coalesced, sleep } from "./timing.js";
@@ -71,6 +72,12 @@ async function showFacts(parts, path, signal) {
   const length = about["Content-Length"] && bytesText(Number(about["Content-Length"]));
   parts.facts.textContent = [extent, length, about["Content-Type"]].filter(Boolean).join(" · ");
   if (about["Content-Type"] === "image/svg+xml") return;
+  await addElementSnippets(
+    parts.snippets,
+    { name: lastName(path), width: about.PixelWidth, height: about.PixelHeight },
+    (w) => imgixAddress(path, { fm: "bmmv", w }),
+    (w) => imgixAddress(path, { auto: "format", w }),
+  );
   addSnippet(parts.snippets, "IIIF address", await forOthers(iiifAddress(path)));
 }
 

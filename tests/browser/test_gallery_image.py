@@ -152,7 +152,7 @@ def test_a_name_is_text_and_the_snippets_work(visit, server, store, embedding):
     page.get_by_role("button", name="Copy").first.click()
     eventually(lambda: "bmmv-img" in page.evaluate("navigator.clipboard.readText()"))
     html = page.evaluate("navigator.clipboard.readText()")
-    preview = shlex.split(page.locator("pre").nth(1).inner_text())[-1]
+    preview = shlex.split(page.locator("pre").nth(2).inner_text())[-1]
     assert server.get(preview).headers["content-type"] == "image/jpeg"
 
     page.get_by_role("link", name="All images").click()

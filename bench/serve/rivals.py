@@ -1,0 +1,121 @@
+"""Resizing a folder of photos under load, beside thumbor and ipx."""
+
+import io
+import os
+import statistics
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import httpx
+from PIL import Image
+
+from bench.common.images import load
+from bench.common.report import markdown_table
+from bench.serve.load import Target, begin_load, end_load
+from bench.serve.peers import bmmv_server, free_port, running
+
+_QUALITY = 80
+_WIDTHS = (320, 640, 1000)
+_CLIENTS = 4
+_ROUNDS = 3
+_THUMBOR = """
+LOADER = "thumbor.loaders.file_loader"
+FILE_LOADER_ROOT_PATH = "{photos}"
+STORAGE = "thumbor.storages.no_storage"
+RESULT_STORAGE = "thumbor.result_storages.file_storage"
+RESULT_STORAGE_FILE_STORAGE_ROOT_PATH = "{results}"
+RESULT_STORAGE_STORES_UNSAFE = True
+QUALITY = {quality}
+"""
+
+
+class Rival(NamedTuple):
+    client: httpx.Client
+    address: Callable[[str, int], str]
+
+
+def beside_rivals(
+    photos: Sequence[Path], folder: Path, seconds: int, thumbor: Path | None, ipx: Path | None
+) -> str:
+    (source := folder / "photos").mkdir()
+    names = [f"{number}.jpg" for number in range(len(photos))]
+    for name, photo in zip(names, photos, strict=True):
+        Image.fromarray(load(photo)).save(source / name, quality=92)
+    with ExitStack() as stack:
+        rivals = dict(_started(stack, source, folder, thumbor, ipx))
+        for rival in rivals.values():
+            _uncached(rival, names, 0)
+        encoded = f'bmmv_encodes_total{{status="ready"}} {len(names)}.0'
+        while encoded not in rivals["bmmv"].client.get("/metrics").text:
+            time.sleep(0.2)
+        # In turns, so that a slow spell of the machine falls on all of them.
+        rounds = [
+            [
+                (*_uncached(rival, names, number), _cached(rival, names[0], seconds))
+                for rival in rivals.values()
+            ]
+            for number in range(1, _ROUNDS + 1)
+        ]
+    medians = [
+        list(map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)
+    ]
+    ours = medians[0]
+    rows = [
+        [
+            name,
+            f"{new:.1f}",
+            f"{new / ours[0]:.2f}×",
+            f"{length / 1000:.0f} kB",
+            f"{again:,.0f}",
+            f"{again / ours[2]:.3f}×",
+        ]
+        for name, (new, length, again) in zip(rivals, medians, strict=True)
+    ]
+    header = ["Server", "New pictures a second", "Against bmmv", "Their mean length"]
+    return markdown_table([*header, "Repeats a second", "Against bmmv"], rows)
+
+
+def _started(
+    stack: ExitStack, source: Path, folder: Path, thumbor: Path | None, ipx: Path | None
+) -> Iterator[tuple[str, Rival]]:
+    """Each may use every core."""
+    ours = stack.enter_context(bmmv_server(folder / "rival-store", f"--source={source}"))
+    yield "bmmv", Rival(ours, lambda name, width: f"/i/{name}?w={width}&q={_QUALITY}")
+    if thumbor:
+        port, settings = free_port(), folder / "thumbor.conf"
+        results = folder / "thumbor-results"
+        settings.write_text(_THUMBOR.format(photos=source, results=results, quality=_QUALITY))
+        flags = [f"--port={port}", f"--conf={settings}", f"--processes={os.cpu_count()}"]
+        command = [str(thumbor), "--ip=127.0.0.1", *flags]
+        client = stack.enter_context(running(command, port, folder / "thumbor.log"))
+        yield "thumbor", Rival(client, lambda name, width: f"/unsafe/{width}x0/{name}")
+    if ipx:
+        port = free_port()
+        command = [str(ipx), "serve", f"--dir={source}", f"--port={port}", "--host=127.0.0.1"]
+        client = stack.enter_context(running(command, port, folder / "ipx.log"))
+        yield "ipx", Rival(client, lambda name, width: f"/w_{width},q_{_QUALITY}/{name}")
+
+
+def _uncached(rival: Rival, names: Sequence[str], shift: int) -> tuple[float, float]:
+    """Pictures a second at widths that were never asked for, and their mean length."""
+
+    def fetch(asked: tuple[str, int]) -> int:
+        body = rival.client.get(rival.address(*asked)).raise_for_status().content
+        picture = Image.open(io.BytesIO(body))
+        if (picture.format, picture.width) != ("JPEG", asked[1]):
+            raise SystemExit(f"{rival.address(*asked)} gave {picture.format} of {picture.size}")
+        return len(body)
+
+    asked = [(name, width - shift) for width in _WIDTHS for name in names]
+    began = time.perf_counter()
+    with ThreadPoolExecutor(_CLIENTS) as pool:
+        lengths = list(pool.map(fetch, asked))
+    return len(asked) / (time.perf_counter() - began), statistics.mean(lengths)
+
+
+def _cached(rival: Rival, name: str, seconds: int) -> float:
+    return end_load(begin_load(Target(rival.client, rival.address(name, 320), {}), seconds)).rate
