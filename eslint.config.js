@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["**/.*/", "build/", "dist/", "server/", "static/bmmv-img.js"] },
+  { ignores: ["**/.*/", "build/", "**/dist/", "server/", "static/bmmv-img.js"] },
   { files: ["tools/**"], languageOptions: { globals: globals.node } },
   js.configs.recommended,
   {

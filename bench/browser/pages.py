@@ -133,12 +133,17 @@ def _measure(
             _STATIC: static,
             f"AVIF beside {_STATIC}": like(static, "avif"),
         }
-        results = {}
-        for name, sheet in sheets.items():
-            print(f"{len(pictures)} of {width} pixels: {name}", file=sys.stderr)
-            scores, sent = look(sheet)
-            times = [sheet.times(browser, edge, conditions) for _ in range(repeats)]
-            results[name] = Result(fmean(scores), sent, *map(median, zip(*times, strict=True)))
+        print(f"timing {len(pictures)} of {width} pixels", file=sys.stderr)
+        looks = {name: look(sheet) for name, sheet in sheets.items()}
+        # In turns, so that a slow spell of the machine falls on all pages alike.
+        rounds = [
+            [sheet.times(browser, edge, conditions) for sheet in sheets.values()]
+            for _ in range(repeats)
+        ]
+        results = {
+            name: Result(fmean(scores), sent, *map(median, zip(*times, strict=True)))
+            for (name, (scores, sent)), *times in zip(looks.items(), *rounds, strict=True)
+        }
         trips = [int(s.times(browser, edge, _ONLY_LATENCY).first) - 1 for s in (served, preloaded)]
     return results, trips
 

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from viewer_rig import SIZES, photo, psnr, tag
 
 import bmmv
 from bmmv import gamut
+from bmmv.header import Header
+from bmmv.versions import Feature
 
 GREEN = (0, 230, 40)
 """In Display P3. sRGB has no such colour."""
@@ -48,6 +50,18 @@ def test_display_p3_keeps_the_colours_that_srgb_lacks(embedding, vivid, extra):
     assert np.abs(np.subtract(shown, GREEN)).max() <= 6
     # The screen is sRGB.
     assert psnr(embedding.picture(), bmmv.decode(vivid.data)) > 30
+
+
+def test_a_sharp_layer_brings_its_own_decoder(embedding, relay):
+    chart = Image.new("RGB", (300, 200), "white")
+    for row in range(12):
+        ImageDraw.Draw(chart).text((8, 16 * row), f"Line {row} of a screenshot", fill="navy")
+    relay.files["/a.bmmv"] = data = bmmv.encode(chart)
+    assert Feature.SHARP_LAYER in Header.parse(data).features
+    with embedding.page.expect_response("**/viewer/bmmv-sharp.wasm"):
+        embedding.open(tag("/a.bmmv", 300))
+    assert embedding.finished() == [*SIZES, "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(data))
 
 
 def test_the_released_viewer_shows_version_1_from_this_server(embedding, store, released):
