@@ -7,6 +7,7 @@ from PIL import Image
 
 from bmmv import gamut, methods
 from bmmv.description import Info, describe
+from bmmv.errors import OptionError
 from bmmv.header import Bytes, Header
 from bmmv.methods.default.drawing import draw
 from bmmv.methods.interface import Pixels
@@ -23,11 +24,19 @@ class Decoder:
         self._streams = Streams(check_max_pixels(max_pixels))
         # The core must not take bytes on one thread while it decodes them on another.
         self._lock = threading.Lock()
+        self._finished = False
 
     def feed(self, data: Bytes) -> None:
         """Takes the next bytes. A whole file or cut may be followed by another of its cuts."""
         with self._lock:
+            if self._finished:
+                raise OptionError("this decoder was finished, and takes no more bytes")
             self._streams.feed(data)
+
+    def finish(self) -> None:
+        """Says that no more bytes will come, so that `render` keeps a third less memory."""
+        with self._lock:
+            self._finished = True
 
     @property
     def info(self) -> Info | None:
@@ -43,15 +52,12 @@ class Decoder:
         colour_space: str = SRGB,
     ) -> Pixels:
         """The picture so far, as (height, width) if it is grey, else (height, width, channels)."""
-        return self._render(size, region, colour_space, last=False)
-
-    def _render(self, size: str | None, region: object, colour_space: str, last: bool) -> Pixels:
         check_colour_space(colour_space)
         with self._lock:
             header = self._streams.header
             reduction, area = header.select(size, region)
             if header.method == "bmmv":
-                pixels = draw(self._streams, reduction, area, self._threads, last)
+                pixels = draw(self._streams, reduction, area, self._threads, self._finished)
             else:
                 pixels = self._decode_paper(header, reduction, area)
         pixels = gamut.convert(pixels, header.colour_space, colour_space, in_place=True)
@@ -83,4 +89,5 @@ def decode(
     """The picture in a file, a cut, or any prefix of one that holds the header."""
     decoder = Decoder(threads, max_pixels)
     decoder.feed(data)
-    return decoder._render(size, region, colour_space, last=True)
+    decoder.finish()
+    return decoder.render(size, region, colour_space=colour_space)

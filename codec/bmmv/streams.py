@@ -17,6 +17,8 @@ class Streams:
         self.core = native.core()
         self._max_pixels = min(max_pixels, _MAX_WORD)
         self._first_bytes = b""
+        self.closed: set[int] = set()
+        """The streams that were decoded for the last time, and have no working memory left."""
         self.handle = native.allocated(self.core.bmmv_decoder_new(self._max_pixels))
         weakref.finalize(self, self.core.bmmv_decoder_free, self.handle).atexit = False
         if keep_records:

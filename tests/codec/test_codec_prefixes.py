@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import skimage
 from codec_pictures import MODES, block_means, photo, psnr
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -76,3 +77,14 @@ def test_stages_show_their_size_at_about_30_decibels_and_finish_like_the_whole(p
         assert (stage.height, stage.width) == means.shape[:2]
         assert 28.5 < psnr(bmmv.decode(data[: stage.end], stage.size), means) < 32.5
         assert psnr(bmmv.decode(data[: stage.finished], stage.size), means) > whole - 2.5
+
+
+def test_a_finished_decoder_draws_any_part_again_and_takes_no_more_bytes():
+    data = bmmv.encode(np.tile(skimage.data.chelsea(), (1, 3, 1)))
+    decoder = bmmv.Decoder()
+    decoder.feed(data)
+    decoder.finish()
+    for part in [("1/16", None), ("full", (1200, 0, 99, 99)), ("full", None), ("1/4", None)] * 2:
+        assert np.array_equal(decoder.render(*part), bmmv.decode(data, *part))
+    with pytest.raises(bmmv.OptionError, match="finished"):
+        decoder.feed(b"")

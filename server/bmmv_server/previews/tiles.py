@@ -52,6 +52,7 @@ def _fed(path: Path, facts: Facts) -> bmmv.Decoder:
     with path.open("rb") as file:
         while piece := file.read(_PIECE_BYTES):
             decoder.feed(piece)
+    decoder.finish()
     return decoder
 
 

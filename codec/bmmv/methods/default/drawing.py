@@ -25,7 +25,10 @@ def draw(
     threads = thread_count(threads, width * height)
 
     def advance(stream: int) -> None:
-        native.check(core.bmmv_decoder_advance(streams.handle, stream, last))
+        if stream not in streams.closed:
+            native.check(core.bmmv_decoder_advance(streams.handle, stream, last))
+        if last:
+            streams.closed.add(stream)
 
     def draw_rows(top: int, rows: int) -> None:
         rect, address = ctypes.byref(native.Rect(x, y + top, width, rows)), pixels[top].ctypes.data
