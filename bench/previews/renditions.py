@@ -59,7 +59,8 @@ def _measure(subject: Subject, width: int) -> list[float]:
             file = AVIF.encode(reference, quality)
             yield from [len(file), *judged(AVIF.decode(file, 3))]
 
-    key = f"rendition {hashlib.sha256(reference.tobytes()).hexdigest()} {AVIF.recipe} {_AVIF_QUALITIES}"
+    digest = hashlib.sha256(reference.tobytes()).hexdigest()
+    key = f"rendition {digest} {AVIF.recipe} {_AVIF_QUALITIES}"
     lengths, *theirs = np.reshape(remembered(key, avifs), (-1, 3)).T
     ours = judged(pixels)
     ratios = [
