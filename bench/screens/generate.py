@@ -35,6 +35,8 @@ _KINDS = {
     "shop": pages.shop,
     "map": drawings.street_map,
     "logo": drawings.logo,
+    "chart": None,
+    "landing": pages.landing,
 }
 _ALTERED = ("article-1x", "dashboard-2x", "editor-2x", "shop-1x")
 
@@ -49,15 +51,15 @@ def generate(folder: Path) -> None:
 
 def _pictures(browser: Browser, part: str) -> Iterator[tuple[str, Image.Image]]:
     fonts, fixed_font, photos = _SETS[part]
-    for index, (kind, density) in enumerate(product([*_KINDS, "chart"], (1, 2))):
+    for index, (kind, density) in enumerate(product(_KINDS, (1, 2))):
         name = f"{kind}-{density}x"
         random = Random(f"{part} {name}")
         dark = (index // 2 + density + (part == "tuning")) % 2 == 0
         look = pages.Look(dark, random.choice(fonts), fixed_font, photos)
-        if kind == "chart":
-            file = drawings.chart(random, look, density)
+        if markup := _KINDS[kind]:
+            file = _screenshot(browser, markup(random, look), density, kind == "logo")
         else:
-            file = _screenshot(browser, _KINDS[kind](random, look), density, kind == "logo")
+            file = drawings.chart(random, look, density)
         picture = Image.open(io.BytesIO(file)).convert("RGBA" if kind == "logo" else "RGB")
         yield name, picture
         if name in _ALTERED:

@@ -88,6 +88,21 @@ def shop(random: Random, look: Look) -> str:
     return _page(random, look, f"{''.join(cards)}<p>{words(random, 150)}")
 
 
+def landing(random: Random, look: Look) -> str:
+    """Text over gradients, which Chromium dithers."""
+    hue, light = random.randrange(360), 25 if look.dark else 80
+    fade = f"hsl({hue} 70% {light}%), hsl({hue + 70} 60% {light + 12}%)"
+    cards = "".join(
+        f"<section><h3>{words(random, 2).title()}</h3>{words(random, 25)}</section>"
+        for _ in range(3)
+    )
+    hero = (
+        f"<div style='padding: 6%; background: linear-gradient({random.randrange(360)}deg, {fade})'>"
+        f"<h1>{words(random, 6).capitalize()}</h1>{words(random, 30)}</div>"
+    )
+    return _page(random, look, f"{hero}{cards}<p>{words(random, 80)}")
+
+
 def editor(random: Random, look: Look) -> str:
     lines = inspect.getsource(random.choice([textwrap, json.decoder, inspect])).splitlines()
     start = random.randrange(len(lines) - 60)

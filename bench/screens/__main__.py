@@ -1,0 +1,65 @@
+"""Screen content against AVIF, JPEG XL and format version 1.
+
+python -m bench.screens generate FOLDER      makes FOLDER/tuning and FOLDER/reporting
+python -m bench.screens MEASURE FOLDER       measures the pictures in one folder
+"""
+
+import argparse
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import bmmv
+from bench.common.images import image_paths
+from bench.common.judges import JUDGES
+from bench.common.report import hardware, markdown_table
+from bench.screens import measures
+from bench.screens.generate import generate
+
+MEASURES = {
+    "avif": (measures.over_avif, JUDGES),
+    "lossless": (measures.over_lossless_peers, ("JPEG XL", "WebP")),
+    "half": (
+        measures.at_half_width,
+        ("Rendition", "Cut", "Rendition's score", "Cut's score", "Version 1's score"),
+    ),
+    "time": (measures.times, ("Decoding", "Decoding, lossless", "Encoding")),
+    "photos": (measures.cost_to_a_photo, ("Bytes", "Encoding time")),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "python -m bench.screens",
+        description=__doc__,
+        formatter_class=argparse.RawTextHelpFormatter,
+    )
+    parser.add_argument("measure", choices=["generate", *MEASURES])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--format-version", type=int, default=bmmv.FORMAT_VERSION)
+    arguments = parser.parse_args()
+    if arguments.measure == "generate":
+        generate(arguments.folder)
+        return
+    measure, columns = MEASURES[arguments.measure]
+    by_kind = defaultdict(list)
+    for path in image_paths(arguments.folder):
+        with Image.open(path) as image:
+            pixels = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+        figures = measure(pixels, arguments.format_version)
+        if arguments.measure == "avif":
+            figures.append(float(np.exp(np.log(figures).mean())))
+        by_kind[path.stem.split("-")[0]].append(figures)
+    everything = [figures for kind in by_kind.values() for figures in kind]
+    means = {**by_kind, f"All {len(everything)}": everything}
+    rows = {kind: np.exp(np.log(figures).mean(axis=0)) for kind, figures in means.items()}
+    rows["Highest"] = np.max(everything, axis=0)
+    heading = ["Geometric means", *columns, *["All five"] * (arguments.measure == "avif")]
+    print(hardware())
+    print(markdown_table(heading, ([k, *(f"{x:.2f}" for x in row)] for k, row in rows.items())))
+
+
+if __name__ == "__main__":
+    main()
