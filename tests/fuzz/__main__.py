@@ -1,6 +1,7 @@
 """The long run: `python -m tests.fuzz MINUTES [FLAG...]`, from the project's root.
 
-The C decoder gets that many minutes under the sanitizers, and the container an eighth of them.
+The C decoder gets that many minutes under the sanitizers, half of them on its WebAssembly heap, and
+the container an eighth of them.
 Flags go to clang: -DBMMV_PLAIN and -mavx2 choose the core's other builds.
 """
 
@@ -19,7 +20,8 @@ def main(minutes, *flags):
     print(f"the fuzzer, its corpus and any failing input are in {folder}")
     sanitized.build(folder, ["-O1", *flags])
     sanitized.encode_odd_shapes(folder, 1 + seconds)
-    sanitized.fuzz_decoder(folder, f"-max_total_time={seconds}")
+    for fuzzer in ("fuzzer", "heap-fuzzer"):
+        sanitized.fuzz_decoder(folder, f"-max_total_time={seconds // 2 + 1}", fuzzer=fuzzer)
     deadline, files = time.monotonic() + seconds / 8, 0
     while time.monotonic() < deadline:
         container.try_seed(random.getrandbits(48))

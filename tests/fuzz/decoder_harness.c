@@ -1,15 +1,11 @@
-/* libFuzzer's entry to the decoder. An input is a file, then four bytes that seed the choices. */
-#include <stdio.h>
-#include <stdlib.h>
+/* libFuzzer's entry to the decoder. */
+#include "decoder_harness.h"
+
 #include <string.h>
 
-#include "base.h"
 #include "header.h"
 
-enum { MAX_PIXELS = 40000, SEED_BYTES = 4, LENGTH_AT = 5, CHECKSUM_BYTES = 4 };
-
-#define REQUIRE(claim)                                                                             \
-    ((claim) ? (void)0 : (fprintf(stderr, "line %d: %s is false\n", __LINE__, #claim), abort()))
+enum { LENGTH_AT = 5, CHECKSUM_BYTES = 4 };
 
 /* The fuzzer learns nothing from the harness's own branches, and tracing them is slow. */
 #define UNTRACED static __attribute__((no_sanitize("coverage")))
@@ -93,8 +89,7 @@ UNTRACED void require_same(bmmv_decoder *d, view part, view whole, const uint8_t
     free(pixels);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size) {
-    if (size <= SEED_BYTES) return 0;
+void check_decoder(const uint8_t *input, size_t size) {
     uint32_t count = (uint32_t)size - SEED_BYTES;
     choices = 0;
     memcpy(&choices, input + count, SEED_BYTES);
@@ -116,5 +111,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size) {
     bmmv_decoder_free(at_once);
     bmmv_decoder_free(in_pieces);
     free(file);
+}
+
+/* heap_harness.c has an entry of its own. */
+__attribute__((weak)) int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size) {
+    if (size > SEED_BYTES) check_decoder(input, size);
     return 0;
 }

@@ -23,26 +23,28 @@ def clang(*arguments, folder=None):
 
 
 def build(folder, flags):
-    """Leaves the fuzzer and a library for Python in `folder`."""
-    harness = Path(__file__).with_name("decoder_harness.c")
+    """Leaves the fuzzers and a library for Python in `folder`."""
+    harnesses = Path(__file__).parent.glob("*_harness.c")
     common = ["-std=c11", "-gline-tables-only", "-ffp-contract=off", "-fPIC", f"-I{CORE}"]
     coverage = ["-fsanitize=fuzzer-no-link", "-fno-sanitize-coverage=trace-cmp,stack-depth"]
     sources = sorted(CORE.glob("*.c"))
-    clang("-c", *common, *SANITIZERS, *coverage, *flags, *sources, harness, folder=folder)
+    clang("-c", *common, *SANITIZERS, *coverage, *flags, *sources, *harnesses, folder=folder)
     core = [f"{source.stem}.o" for source in sources]
-    fuzzer = ["-fsanitize=fuzzer", f"{harness.stem}.o", "-o", "fuzzer"]
-    clang(*SANITIZERS, *core, *fuzzer, folder=folder)
+    fuzzer = [*SANITIZERS, "-fsanitize=fuzzer", "decoder_harness.o"]
+    clang(*fuzzer, *core, "-o", "fuzzer", folder=folder)
+    on_own_heap = [name.replace("memory.o", "heap_harness.o") for name in core]
+    clang(*fuzzer, *on_own_heap, "-o", "heap-fuzzer", folder=folder)
     clang(*SANITIZERS, *core, "-shared", "-shared-libasan", "-o", "libcore.so", folder=folder)
 
 
-def fuzz_decoder(folder, *options):
+def fuzz_decoder(folder, *options, fuzzer="fuzzer"):
     """A failing input is left in `folder`; `./fuzzer INPUT` there runs it again."""
     corpus = folder / "corpus"
     corpus.mkdir(exist_ok=True)
     for index, file in enumerate(specimens()):
         (corpus / f"specimen-{index}").write_bytes(file + index.to_bytes(4, "little"))
     limits = ["-max_len=6000", "-timeout=60", "-malloc_limit_mb=64"]
-    subprocess.run(["./fuzzer", corpus, *limits, *options], cwd=folder, check=True)
+    subprocess.run([f"./{fuzzer}", corpus, *limits, *options], cwd=folder, check=True)
 
 
 def encode_odd_shapes(folder, count):

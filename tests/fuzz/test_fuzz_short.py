@@ -16,6 +16,10 @@ def test_the_c_decoder_takes_damage_and_pieces_and_regions_agree(built):
     sanitized.fuzz_decoder(built, "-seed=1", "-runs=400")
 
 
+def test_the_web_assembly_heap_holds_and_a_failed_allocation_leaks_nothing(built):
+    sanitized.fuzz_decoder(built, "-seed=2", "-runs=150", fuzzer="heap-fuzzer")
+
+
 def test_the_encoder_stays_inside_its_memory(built):
     sanitized.encode_odd_shapes(built, 60)
 
