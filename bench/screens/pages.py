@@ -96,8 +96,9 @@ def landing(random: Random, look: Look) -> str:
         f"<section><h3>{words(random, 2).title()}</h3>{words(random, 25)}</section>"
         for _ in range(3)
     )
+    angle = random.randrange(360)
     hero = (
-        f"<div style='padding: 6%; background: linear-gradient({random.randrange(360)}deg, {fade})'>"
+        f"<div style='padding: 6%; background: linear-gradient({angle}deg, {fade})'>"
         f"<h1>{words(random, 6).capitalize()}</h1>{words(random, 30)}</div>"
     )
     return _page(random, look, f"{hero}{cards}<p>{words(random, 80)}")

@@ -78,6 +78,11 @@ static uint32_t patch_hash(const wishes *w, const sheet *s, int at) {
     return hash >> (32 - REPEAT_BITS);
 }
 
+static bool is_solid(const wishes *w, const sheet *s, int at) {
+    const colour *here = w->originals + at;
+    return here[0] == here[1] && here[0] == here[s->stride] && here[0] == here[s->stride + 1];
+}
+
 /* A letter is paid for once and copied many times, so each of its errors counts many times. */
 static bool weigh_by_repeats(const wishes *w, const sheet *s) {
     uint8_t *counts = allocate_array(1 << REPEAT_BITS, 1);
@@ -88,14 +93,13 @@ static bool weigh_by_repeats(const wishes *w, const sheet *s) {
             uint8_t *importance = &w->importances[at];
             if (*importance == EXACT || !*importance) continue;
             uint8_t *count = &counts[patch_hash(w, s, at)];
-            if (!pass) *count += *count < 255;
-            else
-                *importance =
-                    (uint8_t)least(*importance *
-                                       (16 + least(*count - 1, COUNTED_COPIES) * COPY_GAIN +
-                                        (*count > EDGE_COPIES) * EDGE_GAIN) /
-                                       16,
-                                   EXACT - 1);
+            if (!pass) {
+                *count += *count < 255;
+                continue;
+            }
+            int gain = 16 + least(*count - 1, COUNTED_COPIES) * COPY_GAIN;
+            gain += (*count > EDGE_COPIES) * EDGE_GAIN + is_solid(w, s, at) * SOLID_GAIN;
+            *importance = (uint8_t)least(*importance * gain / 16, EXACT - 1);
         }
     bmmv_release(counts);
     return true;

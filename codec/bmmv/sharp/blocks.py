@@ -18,6 +18,7 @@ _BLOCK_SHIFT = 4
 _GLANCE_SPACING, _LEAST_GLANCED = 3, 100
 _LEAST_FLAT_SHARE, _LEAST_GRAPHIC_SHARE = 0.02, 0.15
 _FLAT_ODDS, _SURE, _ROUNDS = -24, 64, 4
+_TEXTURE_ACTIVITY, _TEXTURE_GROUND, _TEXTURED_BLOCKS = 16, 96, 7
 _LETTERING_HARD, _DEEPEST_NOTCH = 64, 16
 _EIGHTH_OCTAVES = np.array([(value**8).bit_length() - 1 for value in range(1, 4098)], np.int32)
 """The logarithm of one more than the index."""
@@ -58,10 +59,15 @@ def find_photos(pixels: Pixels) -> Mask | None:
     odds = belief = traits.photo_odds()
     for _ in range(_ROUNDS):
         belief = (odds + _around(belief) // 4).clip(-_SURE, _SURE)
-    photos = _squared_off(_around(_around(belief > 0) == 9) > 0, traits.hard >= _LETTERING_HARD)
+    photos = _around(_around(belief > 0) == 9) > 0
     # The outline of a photo on a plain ground looks drawn, and is no reason for the layer.
     drawn_activity = traits.activity[_around(_around(photos)) == 0].sum()
-    return photos if drawn_activity > _LEAST_GRAPHIC_SHARE / 2 * traits.activity.sum() else None
+    if drawn_activity <= _LEAST_GRAPHIC_SHARE / 2 * traits.activity.sum():
+        return None
+    # Gradients, and lettering that was once a JPEG, pass for photos but do better in the layer.
+    textured = (traits.activity >= _TEXTURE_ACTIVITY) & (traits.ground < _TEXTURE_GROUND)
+    photos = _joined_to(_around(textured & photos) >= _TEXTURED_BLOCKS, photos)
+    return _squared_off(photos, traits.hard >= _LETTERING_HARD)
 
 
 def survey(pixels: Pixels, spacing: int) -> Traits:
@@ -80,6 +86,15 @@ def _looks_drawn(traits: Traits) -> bool:
         exact.mean() >= _LEAST_FLAT_SHARE
         and drawn_activity > _LEAST_GRAPHIC_SHARE * traits.activity.sum()
     )
+
+
+def _joined_to(seeds: Mask, within: Mask) -> Mask:
+    for _ in range(sum(within.shape)):
+        grown = (_around(seeds) > 0) & within
+        if np.array_equal(grown, seeds):
+            break
+        seeds = grown
+    return seeds
 
 
 def _squared_off(photos: Mask, lettering: Mask) -> Mask:

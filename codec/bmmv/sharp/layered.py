@@ -16,14 +16,15 @@ from bmmv.sharp.blocks import Mask
 from bmmv.sharp.sheets import code_sheets
 from bmmv.sharp.stacking import data_length, shortened, stack
 
+# The step for each quality, near which the tuning pictures reach that SSIMULACRA 2 score or more.
 _QUALITIES = (1, 50, 70, 80, 90, 95, 99, 100)
-_STEPS = (400, 200, 130, 90, 45, 22, 6, 0)
+_STEPS = (500, 240, 160, 110, 50, 24, 6, 0)
 _COARSEST_STEP = _STEPS[0]
 
 # The thumbnail's bytes over the sheets': what it may take to be finished, and to show well.
 _THUMBNAIL_SHARE, _MOST_THUMBNAIL_SHARE = 0.08, 0.18
 # Beside photos, whose planes go on to the end, the thumbnail is held to this step instead.
-_THUMBNAIL_STEP = 16
+_THUMBNAIL_STEP = 32
 
 _MOST_TRIALS, _NEAR_ENOUGH = 6, 0.97
 _USUAL_SLOPE = -0.6
