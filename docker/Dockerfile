@@ -1,11 +1,12 @@
 # From the top of the repository: docker build -f docker/Dockerfile -t bmmv .
 FROM python:3.11-slim AS build
 WORKDIR /src
-COPY pyproject.toml hatch_build.py README.md LICENSE ./
+COPY pyproject.toml requirements.lock hatch_build.py README.md LICENSE ./
 COPY codec codec
 COPY server server
 COPY static static
-RUN python -m venv /opt/bmmv && /opt/bmmv/bin/pip install --no-cache-dir ".[cluster]"
+RUN python -m venv /opt/bmmv \
+    && /opt/bmmv/bin/pip install --no-cache-dir --constraint requirements.lock ".[cluster]"
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --user-group --no-create-home bmmv && install -d -o bmmv -g bmmv /data /cache

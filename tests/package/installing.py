@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 _NOT_SOURCE = shutil.ignore_patterns(".*", "__pycache__", "_lib", "*.wasm")
+_BUILD_FILES = ("pyproject.toml", "requirements.lock", "hatch_build.py")
 _COMPILERS = ("cc", "gcc", "clang", "c++", "ld", "as")
 
 
@@ -20,7 +21,7 @@ def copy_project(folder):
     """What a clone holds, as far as a build needs it."""
     for name in "codec", "server", "static":
         shutil.copytree(ROOT / name, folder / name, ignore=_NOT_SOURCE)
-    for name in "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", "run", ".gitignore":
+    for name in (*_BUILD_FILES, "README.md", "LICENSE", "run", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder
 

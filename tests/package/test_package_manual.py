@@ -23,8 +23,10 @@ def checkout(new_environment, tmp_path_factory):
     folder = copy_project(tmp_path_factory.mktemp("new") / "a folder")
     environment = new_environment(folder / ".venv")
     Image.fromarray(astronaut()).save(folder / "photo.jpg", quality=90)
-    environment.variables["BMMV_PORT"] = "0"
-    with environment.serving("./run", cwd=folder) as address:
+    (folder / "photos").mkdir()
+    shutil.copy(folder / "photo.jpg", folder / "photos")
+    environment.variables |= {"BMMV_PORT": "0", "XDG_CACHE_HOME": str(folder / "cache")}
+    with environment.serving("./run", "--source", "photos/", cwd=folder) as address:
         environment.variables["BMMV_URL"] = address
         yield folder, environment, address
 
