@@ -11,7 +11,12 @@ from bench.browser.chromium import chromium
 from bench.common.images import image_paths
 from bench.common.report import hardware
 
-_REPORTS = {"decoding": decoding.report, "crowd": crowd.report, "arrival": arrival.report}
+_REPORTS = {
+    "decoding": decoding.report,
+    "crowd": crowd.report,
+    "arrival": arrival.report,
+    "trips": pages.round_trips,
+}
 
 
 def count(text: str) -> int:
@@ -31,7 +36,7 @@ def main(arguments: list[str]) -> None:
         "--only",
         choices=names,
         help="a hero and thumbnails beside <img>, under one of four conditions; decoding speed; "
-        "a page of 200; or the time to a good picture",
+        "a page of 200; the time to a good picture; or round trips",
     )
     asked = parser.parse_args(arguments)
 

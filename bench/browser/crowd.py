@@ -1,6 +1,5 @@
 """What a page of 200 images costs: the viewer's bytes, its workers and the main thread."""
 
-import gzip
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -43,12 +42,10 @@ def report(browser: Browser, paths: Sequence[Path]) -> str:
         workers = len(page.workers)
         wall, processor = _longest_task_ms(browser.stop_tracing())
     weights = {name: len(as_sent(STATIC / name)) for name in loaded - {""}}
-    commented = sum(len(gzip.compress((STATIC / name).read_bytes())) for name in weights)
     return markdown_table(
         ["What", "Measured"],
         [
             ["Element, worker and WebAssembly, gzipped", f"{sum(weights.values()) / 1000:.1f} kB"],
-            ["The same from the source files, comments and all", f"{commented / 1000:.1f} kB"],
             ["WebAssembly alone, gzipped", f"{weights['bmmv.wasm'] / 1000:.1f} kB"],
             ["Share of the file for an eighth of the width: cut", _spread(shares)],
             ["The same from a static host: prefix", _spread(prefixes)],

@@ -101,8 +101,8 @@ def _upload(edge: _Edge, pixels: Samples) -> str:
 
 def _measure(
     browser: Browser, pictures: Sequence[Samples], width: int, conditions: Conditions, repeats: int
-) -> tuple[dict[str, Result], list[int]]:
-    """One page in every form, and the element's round trips without and with preload lines."""
+) -> dict[str, Result]:
+    """One page in every form."""
     density = conditions.density
     width = min(width, pictures[0].shape[1] // density)
     references = [_fitted(pixels, width * density) for pixels in pictures]
@@ -140,12 +140,21 @@ def _measure(
             [sheet.times(browser, edge, conditions) for sheet in sheets.values()]
             for _ in range(repeats)
         ]
-        results = {
+        return {
             name: Result(fmean(scores), sent, *map(median, zip(*times, strict=True)))
             for (name, (scores, sent)), *times in zip(looks.items(), *rounds, strict=True)
         }
-        trips = [int(s.times(browser, edge, _ONLY_LATENCY).first) - 1 for s in (served, preloaded)]
-    return results, trips
+
+
+def round_trips(browser: Browser, paths: Sequence[Path]) -> str:
+    with _edge() as edge:
+        address = _upload(edge, _fitted(load(paths[0]), _THUMBNAIL[0]))
+        counts = []
+        for preloaded in False, True:
+            sheet = Sheet([address], _THUMBNAIL[1], 1, preloaded)
+            sheet.shots(browser, edge)
+            counts.append(int(sheet.times(browser, edge, _ONLY_LATENCY).first) - 1)
+    return "Round trips from the HTML to the first picture: {}; {} if preloaded.".format(*counts)
 
 
 def _table(pages: Sequence[Mapping[str, Result]]) -> str:
@@ -165,6 +174,23 @@ def _table(pages: Sequence[Mapping[str, Result]]) -> str:
     return markdown_table(["Page", "Score", "Picture bytes", "First picture", "Final"], rows)
 
 
+def _each(pages: Sequence[Mapping[str, Result]]) -> str:
+    """The decoder costs a fixed time, so the ratios depend on the picture's weight."""
+    pairs = sorted(((page["AVIF"], page["bmmv"]) for page in pages), key=lambda pair: pair[0].bytes)
+    return markdown_table(
+        ["The hero's AVIF", "bmmv: bytes", "First picture", "Final"],
+        [
+            [
+                f"{avif.bytes / 1000:.0f} kB, {avif.final:.2f} s",
+                f"{ours.bytes / avif.bytes:.2f}×",
+                f"{ours.first / avif.final:.2f}×",
+                f"{ours.final / avif.final:.2f}×",
+            ]
+            for avif, ours in pairs
+        ],
+    )
+
+
 def report(
     browser: Browser, paths: Sequence[Path], heroes: int, conditions: Conditions, repeats: int
 ) -> str:
@@ -172,17 +198,16 @@ def report(
         _measure(browser, [_fitted(load(path), _HERO[0])], _HERO[1], conditions, repeats)
         for path in paths[:heroes]
     ]
-    thumbnails, _ = _measure(browser, _thumbnails(paths), _THUMBNAIL[1], conditions, repeats)
-    plain, preloaded = hero_pages[0][1]
+    thumbnails = _measure(browser, _thumbnails(paths), _THUMBNAIL[1], conditions, repeats)
     return "\n\n".join(
         [
             f"{conditions.bits_per_second // 1000} kbit/s, {LATENCY_MS} ms of latency, density "
             f"{conditions.density}, processor slowed {conditions.slowdown} times. Medians of "
             f"{repeats} visits. Ratios are to the bytes and the final picture of the AVIF page.",
             f"A hero, means over {len(hero_pages)} photos:",
-            _table([results for results, _ in hero_pages]),
+            _table(hero_pages),
+            _each(hero_pages),
             f"{_THUMBNAILS} thumbnails:",
             _table([thumbnails]),
-            f"Round trips from the HTML to the first picture: {plain}; {preloaded} if preloaded.",
         ]
     )

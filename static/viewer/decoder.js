@@ -37,6 +37,9 @@ let lastId = 0;
 /** @param {boolean} sharp */
 const moduleFor = (sharp) => (modules[+sharp] ??= compile(sharp));
 
+/** Asks for the decoder before the picture, since nothing can be drawn without it. */
+export const fetchDecoder = () => moduleFor(false).catch(() => {});
+
 /**
  * @param {() => Worker} create
  * @returns {Promise<Worker>}

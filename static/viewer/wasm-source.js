@@ -1,5 +1,6 @@
 /** @import { Aim, Header, Source, View } from "./types.js" */
 import { isImgix, isOpen, ordinary, preloaded, wishFor, withOptions } from "./addresses.js";
+import { fetchDecoder } from "./decoder.js";
 import { Download, storedExtent } from "./download.js";
 import { nameOf } from "./keepsake.js";
 import { HEADER_BYTES, play } from "./playback.js";
@@ -45,6 +46,7 @@ export class WasmSource {
    * @param {View} view
    */
   constructor(url, view) {
+    fetchDecoder();
     this.#url = url;
     this.#view = view;
     this.#open = !view.listed() && isOpen(url);
