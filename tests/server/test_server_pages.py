@@ -1,6 +1,8 @@
+import gzip
 import re
 from pathlib import Path
 
+import imagecodecs
 import pytest
 from uploadable import noise
 
@@ -45,3 +47,15 @@ def test_links_follow_a_proxys_prefix_but_never_to_another_host(folder_server, s
     headers = {"x-forwarded-prefix": sent}
     response = folder_server.http.post("/images", content=noise(), headers=headers)
     assert response.headers["location"] == f"{used}/images/{response.json()['id']}"
+
+
+def test_the_decoder_comes_in_the_best_coding_that_the_client_takes(folder_server):
+    def sent(codings):
+        headers = {"accept-encoding": codings}
+        with folder_server.http.stream("GET", "/static/bmmv.wasm", headers=headers) as response:
+            return response.headers.get("content-encoding"), b"".join(response.iter_raw())
+
+    (none, plain), (zipped, small), (best, smallest) = map(sent, ("br;q=0", "gzip", "gzip, br"))
+    assert (none, zipped, best) == (None, "gzip", "br")
+    assert gzip.decompress(small) == imagecodecs.brotli_decode(smallest) == plain
+    assert len(smallest) < len(small) < len(gzip.compress(plain))

@@ -17,7 +17,7 @@ OWNER = {"authorization": "Bearer sesame"}
 def private(tmp_path_factory):
     folder = tmp_path_factory.mktemp("private")
     (folder / "a (1).png").write_bytes(noise(64, 48))
-    keys = {"signing_key": KEY, "api_key": "sesame"}
+    keys = {"signing_key": KEY, "api_key": "sesame", "public_url": "https://example.org/m/"}
     with Server(folder / "log", store=folder / "store", source=folder, **keys) as server:
         server.id = server.http.post("/images", content=noise(), headers=OWNER).json()["id"]
         yield server
@@ -77,3 +77,10 @@ def test_only_the_owner_gets_the_gallerys_pass_and_signatures(private):
     asked = {"address": f"https://example.org/bmmv{address}"}
     signed = private.http.post("/gallery/signature", params=asked, headers=proxied).json()
     assert signed["address"] == f"https://example.org/bmmv{sign(address, KEY)}"
+
+
+def test_a_stated_public_address_outranks_every_header(private):
+    headers = {**OWNER, "x-forwarded-host": "other.example"}
+    response = private.http.get(f"/iiif/3/{private.id}/info.json", headers=headers)
+    assert response.json()["id"] == f"https://example.org/m/iiif/3/{private.id}"
+    assert response.headers["vary"] == "Accept"

@@ -5,7 +5,9 @@ from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 
+import imagecodecs
 from fastapi import APIRouter, Request, Response
+from starlette.staticfiles import StaticFiles
 
 from bmmv_server.errors import NotFoundError
 from bmmv_server.pictures.catalogue import etag_of
@@ -63,11 +65,13 @@ def reference_file(name: str, request: Request) -> Response:
 
 
 def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> Response:
-    zipped = bool(weights(request.headers.get("accept-encoding", "").encode()).get(b"gzip"))
+    """StaticFiles finds the file. It cannot compress, and its tags differ between machines."""
+    accepted = weights(request.headers.get("accept-encoding", "").encode("latin-1"))
+    coding = next((coding for coding in ("br", "gzip") if accepted.get(coding.encode())), None)
     try:
-        path = (folder / name).resolve()
-        path.relative_to(folder.resolve())
-        content, etag = _load(path, path.stat().st_mtime_ns, zipped)
+        found, about = StaticFiles(directory=folder).lookup_path(name)
+        path = Path(found)
+        content, etag = _load(path, about and about.st_mtime_ns, coding)
     except (OSError, ValueError):
         raise NotFoundError("there is no such file; check the address") from None
     headers = {"etag": etag.decode(), "vary": "Accept-Encoding", "cache-control": _FILE_CACHING}
@@ -75,17 +79,23 @@ def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> R
         headers |= {"cache-control": "no-cache", "content-security-policy": policy}
     if select(dict(request.headers.raw), etag, len(content))[0] == 304:
         return Response(status_code=304, headers=headers)
-    if zipped:
-        headers["content-encoding"] = "gzip"
+    if coding:
+        headers["content-encoding"] = coding
     return Response(
         content, 200, headers, _MEDIA_TYPES.get(path.suffix, "application/octet-stream")
     )
 
 
 @lru_cache(maxsize=128)
-def _load(path: Path, modified: int, zipped: bool) -> tuple[bytes, bytes]:
+def _load(path: Path, modified: int | None, coding: str | None) -> tuple[bytes, bytes]:
     """`modified` is part of the cache's key."""
     content = path.read_bytes()
-    if zipped:
+    # Every visitor downloads the element and its decoder, so those are worth the slowest settings.
+    finest = path.stem.startswith("bmmv")
+    if coding == "br":
+        content = bytes(imagecodecs.brotli_encode(content, 11 if finest else 5))
+    elif coding and finest:
+        content = bytes(imagecodecs.zopfli_encode(content, imagecodecs.ZOPFLI.FORMAT.GZIP))
+    elif coding:
         content = gzip.compress(content, mtime=0)
     return content, etag_of(sha256(content))

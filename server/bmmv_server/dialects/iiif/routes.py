@@ -41,12 +41,13 @@ async def get_iiif_information(
     document = information(_base(identifier, request), image.facts.width, image.facts.height)
     accepted = weights(request.headers.get("accept", "").encode("latin-1"))
     plain = accepted.get(b"application/json", 0) > accepted.get(b"application/ld+json", 0)
+    varied = ["Accept", *([] if services.settings.public_url else ADDRESS_HEADERS)]
     return services.road.ready(
         request,
         image,
         json.dumps(document).encode(),
         "application/json" if plain else _LINKED_DATA,
-        {**_PROFILE_LINK, "vary": ", ".join(["Accept", *ADDRESS_HEADERS])},
+        {**_PROFILE_LINK, "vary": ", ".join(varied)},
     )
 
 
