@@ -95,7 +95,7 @@ def _load(path: Path, modified: int | None, coding: str | None) -> tuple[bytes, 
     if coding == "br":
         content = bytes(imagecodecs.brotli_encode(content, 11 if finest else 5))
     elif coding and finest:
-        content = bytes(imagecodecs.zopfli_encode(content, imagecodecs.ZOPFLI.FORMAT.GZIP))
+        content = bytes(imagecodecs.zopfli_encode(content, format=imagecodecs.ZOPFLI.FORMAT.GZIP))
     elif coding:
         content = gzip.compress(content, mtime=0)
     return content, etag_of(sha256(content))
