@@ -17,6 +17,8 @@ from bmmv.streams import Streams
 _BYTES_PER_ERROR = 0.3
 # A page must fetch a second decoder for the layer, so a narrow win is none.
 _LEAST_GAIN = 1.03
+# Past this, the errors are not worth the time that it takes to decode both files.
+_CLEAR_GAIN = 2.2
 _STRIP_PIXELS = 1 << 18
 
 
@@ -36,7 +38,7 @@ def sharper_file(
         return plain
     layered = write(encoded)
     gain = len(plain) / len(layered)
-    if not options.lossless:
+    if not options.lossless and gain < _CLEAR_GAIN:
         gain *= (
             _error(plain, pixels, threads) / _error(layered, pixels, threads)
         ) ** _BYTES_PER_ERROR

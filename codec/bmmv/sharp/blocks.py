@@ -1,6 +1,7 @@
 """Decides, block by block, what is a photo for the levels and what is for the sharp layer."""
 
 import ctypes
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from bmmv.sizes import reduced_side
 Mask = NDArray[np.bool_]
 
 _BLOCK_SHIFT = 4
-# The first look takes every third block of every third row, which is all that a photo pays for.
-_GLANCE_SPACING, _LEAST_GLANCED = 3, 100
+# The first look takes a grid of blocks, which is all that most photos pay for.
+_WIDEST_SPACING, _LEAST_GLANCED = 5, 100
 _LEAST_FLAT_SHARE, _LEAST_GRAPHIC_SHARE = 0.02, 0.15
 _FLAT_ODDS, _SURE, _ROUNDS = -24, 64, 4
 _TEXTURE_ACTIVITY, _TEXTURE_GROUND, _TEXTURED_BLOCKS = 16, 96, 7
@@ -49,7 +50,7 @@ class Traits(NamedTuple):
 def find_photos(pixels: Pixels) -> Mask | None:
     """The blocks that the levels draw, or None if the layer is not worth a trial."""
     blocks = pixels.shape[0] * pixels.shape[1] >> 2 * _BLOCK_SHIFT
-    spacing = _GLANCE_SPACING if blocks >= _LEAST_GLANCED * _GLANCE_SPACING**2 else 1
+    spacing = min(max(math.isqrt(blocks // _LEAST_GLANCED), 1), _WIDEST_SPACING)
     traits = survey(pixels, spacing)
     if not _looks_drawn(traits):
         return None
