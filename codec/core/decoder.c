@@ -76,6 +76,12 @@ bmmv_status bmmv_decoder_advance(bmmv_decoder *d, uint32_t index, bool last) {
     return BMMV_OK;
 }
 
+bmmv_status bmmv_decoder_keep_only(bmmv_decoder *d, uint32_t index, uint32_t reduction) {
+    int sheet_number = (int)index - d->image.pyramid.stream_count;
+    if (d->image_status || !has_layer(d) || sheet_number < 0) return d->image_status;
+    return layer_keep_only(&d->layer, sheet_number, bmmv_decoder_stream(d, index), (int)reduction);
+}
+
 bmmv_status bmmv_decoder_draw(const bmmv_decoder *d, uint32_t reduction, const bmmv_rect *rect,
                               uint32_t channels, uint8_t *pixels) {
     if (d->image_status) return d->image_status;

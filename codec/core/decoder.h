@@ -16,6 +16,11 @@ int32_t BMMV_NATIVE(bmmv_decoder_parent)(const bmmv_decoder *decoder, uint32_t i
    several threads. `last` frees its working memory: no more bytes will come. */
 bmmv_status BMMV_NATIVE(bmmv_decoder_advance)(bmmv_decoder *decoder, uint32_t index, bool last);
 
+/* After a stream's last advance, lets a sheet give up what this size does not need. From then on,
+   call it before each size is drawn. */
+bmmv_status BMMV_NATIVE(bmmv_decoder_keep_only)(bmmv_decoder *decoder, uint32_t index,
+                                                uint32_t reduction);
+
 /* Draws without decoding, so that threads can draw strips side by side. */
 bmmv_status BMMV_NATIVE(bmmv_decoder_draw)(const bmmv_decoder *decoder, uint32_t reduction,
                                            const bmmv_rect *rect, uint32_t channels,

@@ -87,6 +87,29 @@ static box read_tile(const sheet *s, int reduction, box tile, colour *colours) {
     return holes;
 }
 
+bmmv_status layer_keep_only(sharp_layer *layer, int index, const buffer *held, int reduction) {
+    sheet *s = &layer->sheets[index];
+    if (s->reduction && s->reduction != reduction) {
+        sheet small = *s;
+        *s = (sheet){0};
+        bmmv_status status = layer_advance(layer, index, held, true);
+        if (status) *s = small;
+        else sheet_free(&small);
+        s->stays_whole = true;
+        return status;
+    }
+    s->stays_whole |= !reduction;
+    if (!s->pixels || s->model || s->reduction || s->stays_whole) return BMMV_OK;
+    int width = halved(s->width, reduction), height = halved(s->height, reduction);
+    sheet small = {width, height, width, s->channels, .reduction = reduction};
+    small.pixels = allocate_array((size_t)sheet_index(&small, 0, height), sizeof *small.pixels);
+    if (!small.pixels) return BMMV_NO_MEMORY;
+    read_tile(s, reduction, (box){0, 0, width, height}, small.pixels + sheet_index(&small, 0, 0));
+    sheet_free(s);
+    *s = small;
+    return BMMV_OK;
+}
+
 INLINE box box_moved(box b, int x, int y) {
     return (box){b.left + x, b.top + y, b.right + x, b.bottom + y};
 }
@@ -95,8 +118,9 @@ INLINE box box_moved(box b, int x, int y) {
 static bool draw_tile(const sharp_layer *layer, int index, const image *im, int reduction, box tile,
                       colour *room) {
     box place = box_halved(sheet_place(&layer->grid, index), reduction);
+    const sheet *s = &layer->sheets[index];
     box holes =
-        read_tile(&layer->sheets[index], reduction, box_moved(tile, -place.left, -place.top), room);
+        read_tile(s, reduction - s->reduction, box_moved(tile, -place.left, -place.top), room);
     if (box_empty(holes)) return true;
     holes = box_moved(holes, place.left, place.top);
     colour *levels = room + box_width(tile) * box_height(tile);

@@ -18,6 +18,10 @@ void layer_free(sharp_layer *layer);
 /* Decodes what a sheet's stream holds. `last` frees its working memory. */
 bmmv_status layer_advance(sharp_layer *layer, int index, const buffer *held, bool last);
 
+/* Keeps only the reduced picture of a closed sheet. Asked for a second size, it decodes the sheet
+   again, and then keeps it whole. */
+bmmv_status layer_keep_only(sharp_layer *layer, int index, const buffer *held, int reduction);
+
 /* Like `render`, which it calls only where the levels show through. */
 bool layer_render(const sharp_layer *layer, const image *im, int reduction, box rect, int channels,
                   uint8_t *pixels);

@@ -65,6 +65,8 @@ typedef struct {
     colour *pixels;  /* null until the sheet is opened; margins included */
     uint8_t *shades; /* null unless it is being coded, like `model` */
     sharp_model *model;
+    int reduction; /* how often the pixels have been halved since they were decoded */
+    bool stays_whole;
     sharp_cursor cursor;
     uint32_t range, consumed;
     uint64_t value;

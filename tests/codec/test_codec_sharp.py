@@ -9,6 +9,7 @@ from codec_pictures import PHOTO_ON_SCREEN, block_means, has_sharp_layer, photo,
 import bmmv
 from bmmv.encoder import encode_pixels
 from bmmv.options import EncodeOptions
+from bmmv.sharp.blocks import find_photos
 
 TEXT, PAGE, TWO_SHEETS = screen(400, 150), screen(), screen(2100, 64)
 
@@ -66,6 +67,14 @@ def test_clear_stays_clear_and_opaque_opaque(quality):
     assert alpha[:9].min() == 255
 
 
+def test_a_gradient_goes_to_the_layer():
+    pixels = screen(400, 150).copy()
+    y, x = np.indices((64, 400))
+    dither = np.array([[0, 2], [3, 1]])[y % 2, x % 2]
+    pixels[60:124] = np.dstack([(x + dither) // 4, (2 * x + y + dither) // 4, 200 + 0 * x])
+    assert not find_photos(pixels).any()
+
+
 def test_a_photo_on_a_screen_stays_a_photo():
     """Merged colours would leave it with few."""
     inside = crop(bmmv.decode(bmmv.encode(PAGE, quality=60)), PHOTO_ON_SCREEN)
@@ -114,6 +123,12 @@ def test_smaller_sizes_are_block_means(size, reduction):
     data = bmmv.encode(pixels, lossless=True)
     shown = bmmv.decode(bmmv.cut(data, size))
     assert np.abs(shown - block_means(pixels, reduction)).max() <= 2
+    decoder = bmmv.Decoder()
+    decoder.feed(data)
+    decoder.finish()
+    for _ in range(2):
+        assert np.array_equal(decoder.render(size), shown)
+        assert np.array_equal(decoder.render(), pixels)
 
 
 def test_a_region_needs_only_its_sheet():

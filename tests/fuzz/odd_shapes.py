@@ -43,7 +43,11 @@ def try_seed(seed):
     )
     if rng.random() < 0.3:
         options["roi"] = (rng.randrange(width), rng.randrange(height), 9, 9)
-    shown = np.atleast_3d(bmmv.decode(bmmv.encode(pixels, **options)))
+    decoder = bmmv.Decoder()
+    decoder.feed(bmmv.encode(pixels, **options))
+    decoder.finish()
+    decoder.render(rng.choice(bmmv.SIZES))
+    shown = np.atleast_3d(decoder.render())
     assert shown.shape == pixels.shape
     if "lossless" in options:
         visible = pixels[:, :, -1] > 0 if channels % 2 == 0 else ...

@@ -38,7 +38,8 @@ def sharper_file(
         return plain
     layered = write(encoded)
     gain = len(plain) / len(layered)
-    if not options.lossless and gain < _CLEAR_GAIN:
+    # Only a budget lets the larger file win by being the better picture.
+    if not options.lossless and gain < _CLEAR_GAIN and (gain > 1 or options.max_bytes):
         gain *= (
             _error(plain, pixels, threads) / _error(layered, pixels, threads)
         ) ** _BYTES_PER_ERROR

@@ -29,6 +29,7 @@ def draw(
             native.check(core.bmmv_decoder_advance(streams.handle, stream, last))
         if last:
             streams.closed.add(stream)
+            native.check(core.bmmv_decoder_keep_only(streams.handle, stream, reduction))
 
     def draw_rows(top: int, rows: int) -> None:
         rect, address = ctypes.byref(native.Rect(x, y + top, width, rows)), pixels[top].ctypes.data
