@@ -12,10 +12,10 @@ from bench.papers.measures import decibels, jpeg_within, opened, show
 from bmmv.compare.scores import psnr
 from bmmv.methods import dct_speck
 from bmmv.methods.interface import Pixels
-from bmmv.methods.shared import colour, speck, wavelet97
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS, halve
-from bmmv.methods.shared.parameters import FINEST_STEP
+from bmmv.methods.paper_tools import colour, speck, wavelet97
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS, halve
+from bmmv.methods.paper_tools.parameters import FINEST_STEP
 
 _WAVELET_LEVELS = 6
 _FLIPS = 200

@@ -8,11 +8,11 @@ import bmmv
 from bench.papers.measures import decibels, decoded, show
 from bmmv.methods import sa4_vq
 from bmmv.methods.interface import Pixels, Shape
+from bmmv.methods.paper_tools import colour, wavelet97
+from bmmv.methods.paper_tools.blocks import LEVELS, block_grid
+from bmmv.methods.paper_tools.parameters import unpack_step
 from bmmv.methods.sa4_vq import codebook
 from bmmv.methods.sa4_vq.quantiser import decode_pyramid
-from bmmv.methods.shared import colour, wavelet97
-from bmmv.methods.shared.blocks import LEVELS, block_grid
-from bmmv.methods.shared.parameters import unpack_step
 from bmmv.options import EncodeOptions
 
 _RATE = 0.3077

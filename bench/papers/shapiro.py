@@ -5,9 +5,9 @@ Unlike bmmv-classic, it transforms the whole picture, and refines in a subordina
 
 import numpy as np
 
-from bmmv.methods.shared import zerotree
-from bmmv.methods.shared.arithmetic import Decoder, Encoder
-from bmmv.methods.shared.arrays import Bytes, Flags, Floats
+from bmmv.methods.paper_tools import zerotree
+from bmmv.methods.paper_tools.arithmetic import SymbolDecoder, SymbolEncoder
+from bmmv.methods.paper_tools.arrays import Bytes, Flags, Floats
 
 _PLANE_COUNT_CONTEXT, _REFINEMENT_CONTEXT = 254, 255
 _PLANE_COUNT_BITS = 5
@@ -16,7 +16,7 @@ _PLANE_COUNT_BITS = 5
 def encode(pyramid: Floats, levels: int, room: int) -> bytes:
     magnitudes, negative = np.abs(2 * pyramid).astype(np.int32), pyramid < 0
     found = np.zeros(pyramid.shape, bool)
-    encoder = Encoder()
+    encoder = SymbolEncoder()
     planes = int(magnitudes.max()).bit_length()
     encoder.write(planes, _PLANE_COUNT_CONTEXT, _PLANE_COUNT_BITS)
     for plane in range(planes - 1, 0, -1):
@@ -35,7 +35,7 @@ def encode(pyramid: Floats, levels: int, room: int) -> bytes:
 
 def decode(stream: bytes, shape: tuple[int, ...], levels: int) -> Floats:
     pyramid = np.zeros(shape)
-    decoder = Decoder(stream)
+    decoder = SymbolDecoder(stream)
     (planes,) = decoder.read(1, _PLANE_COUNT_CONTEXT, _PLANE_COUNT_BITS)
     for plane in range(planes - 1, 0, -1):
         threshold = 2.0 ** (plane - 1)

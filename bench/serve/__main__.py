@@ -10,11 +10,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 from bench.common.images import image_paths
 from bench.common.report import hardware
 from bench.serve.costs import first_requests, listing
+from bench.serve.first import first_pictures
 from bench.serve.load import CONNECTIONS, under_load
 from bench.serve.peers import bmmv_server
 from bench.serve.rivals import beside_rivals
 
-PARTS = ("costs", "load", "listing", "rivals")
+PARTS = ("costs", "load", "listing", "first", "rivals")
 
 
 def main() -> None:
@@ -37,6 +38,8 @@ def main() -> None:
                 print(under_load(server, photos[0], folder, arguments.seconds), end="\n\n")
         if "listing" in arguments.only:
             print(listing(folder), end="\n\n")
+        if "first" in arguments.only:
+            print(first_pictures(photos, folder), end="\n\n")
         if "rivals" in arguments.only:
             programs = arguments.thumbor, arguments.ipx
             print(beside_rivals(photos, folder, arguments.seconds, *programs))

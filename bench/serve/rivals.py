@@ -16,7 +16,7 @@ from PIL import Image
 from bench.common.images import load
 from bench.common.report import markdown_table
 from bench.serve.load import Target, begin_load, end_load
-from bench.serve.peers import bmmv_server, free_port, running
+from bench.serve.peers import bmmv_server, free_port, running, wait_for_encodes
 
 _QUALITY = 80
 _WIDTHS = (320, 640, 1000)
@@ -49,9 +49,7 @@ def beside_rivals(
         rivals = dict(_started(stack, source, folder, thumbor, ipx))
         for rival in rivals.values():
             _uncached(rival, names, 0)
-        encoded = f'bmmv_encodes_total{{status="ready"}} {len(names)}.0'
-        while encoded not in rivals["bmmv"].client.get("/metrics").text:
-            time.sleep(0.2)
+        wait_for_encodes(rivals["bmmv"].client, len(names))
         # In turns, so that a slow spell of the machine falls on all of them.
         rounds = [
             [

@@ -70,9 +70,9 @@ class Decoder:
         method = methods.paper_method(header.method)
         pixels = method.decode(header.shape, header.parameters, streams, coded)
         if reduction > coded:
-            planes = [Image.fromarray(plane) for plane in np.moveaxis(pixels, 2, 0)]
+            channels = [Image.fromarray(channel) for channel in np.moveaxis(pixels, 2, 0)]
             factor = 1 << reduction - coded
-            pixels = np.dstack([np.asarray(plane.reduce(factor)) for plane in planes])
+            pixels = np.dstack([np.asarray(channel.reduce(factor)) for channel in channels])
         x, y, width, height = region.reduced(reduction)
         return np.ascontiguousarray(pixels[y : y + height, x : x + width])
 

@@ -16,11 +16,18 @@ class _OldNames(MetaPathFinder, Loader):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in self._new_names else None
+        return ModuleSpec(name, self) if self._new_name(name) else None
 
     def exec_module(self, module: ModuleType) -> None:
         # An import gives whatever is under its name by now, so both names are one module.
-        sys.modules[module.__name__] = import_module(self._new_names[module.__name__])
+        sys.modules[module.__name__] = import_module(self._new_name(module.__name__))
+
+    def _new_name(self, name: str) -> str:
+        """Empty if it has not moved. A package takes its modules along."""
+        package, _, module = name.rpartition(".")
+        if package in self._new_names:
+            return f"{self._new_names[package]}.{module}"
+        return self._new_names.get(name, "")
 
 
 def keep_old_names(new_names: Mapping[str, str]) -> None:

@@ -16,16 +16,8 @@ from bmmv.options import METHODS, TUNES, EncodeOptions, check_region, check_whol
 from bmmv.sizes import Region, size_name, size_reduction
 from bmmv.versions import FORMAT_VERSION
 
-_BYTE_UNITS = {
-    "": 1,
-    "k": 1000,
-    "m": 1000**2,
-    "g": 1000**3,
-    "ki": 1024,
-    "mi": 1024**2,
-    "gi": 1024**3,
-}
 _PIXEL_UNITS = {"": 1, "k": 1000, "m": 1000**2, "g": 1000**3}
+_BYTE_UNITS = _PIXEL_UNITS | {"ki": 1024, "mi": 1024**2, "gi": 1024**3}
 _WHOLE = r"[0-9]{1,18}|[1-9][0-9]{0,2}(?:[,_' ][0-9]{3}){1,5}"
 _AMOUNT = re.compile(rf"(?P<whole>{_WHOLE})?(?P<fraction>\.[0-9]{{1,9}})? ?(?P<unit>[a-z]*)")
 _TRUE = ("true", "yes", "on", "1")
@@ -35,23 +27,13 @@ _FORMAT_ALIASES = {"jpg": "jpeg", "jpe": "jpeg", "jfif": "jpeg", "tif": "tiff"}
 
 def parse_bytes(text: str, name: str = "max_bytes") -> int:
     """8000, 8,000, 8k, 8KB and 8 kB are 8,000 bytes; 8KiB is 8,192."""
-    count = _amount(text, "(b|bytes?)$", _BYTE_UNITS)
-    if not count:
-        raise OptionError(
-            f"{name} must be a number of bytes above zero, such as 8000, 8k, 1.5MB or 64KiB, "
-            f"not {text!r}"
-        )
-    return count
+    wanted = "bytes above zero, such as 8000, 8k, 1.5MB or 64KiB"
+    return _amount(text, name, "(b|bytes?)$", _BYTE_UNITS, wanted)
 
 
 def parse_pixels(text: str, name: str = "max_pixels") -> int:
     """300000000, 300M or 300 MP."""
-    count = _amount(text, "(px?|pixels?)$", _PIXEL_UNITS)
-    if not count:
-        raise OptionError(
-            f"{name} must be a number of pixels above zero, such as 300M, not {text!r}"
-        )
-    return count
+    return _amount(text, name, "(px?|pixels?)$", _PIXEL_UNITS, "pixels above zero, such as 300M")
 
 
 def parse_int(text: str, name: str, least: int = 1, most: int | None = None) -> int:
@@ -158,17 +140,16 @@ def _digits(whole: str) -> int:
     return int(re.sub("[^0-9]", "", whole))
 
 
-def _amount(text: str, noun: str, units: Mapping[str, int]) -> int | None:
+def _amount(text: str, name: str, noun: str, units: Mapping[str, int], wanted: str) -> int:
     """A number times its unit, rounded down. `noun` matches the word for what is counted."""
-    found = _AMOUNT.fullmatch(_tidy(text))
-    if not found or not (found["whole"] or found["fraction"]):
-        return None
-    unit = units.get(re.sub(noun, "", found["unit"]))
-    whole = found["whole"] or "0"
-    # In much of the world 8.000 is eight thousand and 1,500k is one and a half thousand.
-    if unit is None or (found["fraction"] if unit == 1 else "," in whole):
-        return None
-    return int((_digits(whole) + Fraction(found["fraction"] or 0)) * unit)
+    if found := _AMOUNT.fullmatch(_tidy(text)):
+        unit, whole = units.get(re.sub(noun, "", found["unit"]), 0), found["whole"] or "0"
+        # In much of the world 8.000 is eight thousand and 1,500k is one and a half thousand.
+        ambiguous = found["fraction"] if unit == 1 else "," in whole
+        count = int((_digits(whole) + Fraction(found["fraction"] or 0)) * unit)
+        if count and not ambiguous:
+            return count
+    raise OptionError(f"{name} must be a number of {wanted}, not {text!r}")
 
 
 def _hint(text: str, choices: Iterable[str]) -> str:

@@ -1,11 +1,16 @@
 import numpy as np
 import pytest
 
-from bmmv.methods.shared.arithmetic import Decoder, Encoder, signed_symbols, signed_values
+from bmmv.methods.paper_tools.arithmetic import (
+    SymbolDecoder,
+    SymbolEncoder,
+    signed_symbols,
+    signed_values,
+)
 
 
 def coded(symbols, contexts=0, **options):
-    encoder = Encoder()
+    encoder = SymbolEncoder()
     encoder.write(symbols, contexts, **options)
     return encoder.finish()
 
@@ -16,7 +21,7 @@ def test_symbols_come_back(bits):
     for count in [*range(40), 20_000]:
         symbols = rng.integers(1 << bits, size=count) >> rng.integers(bits, size=count)
         contexts = rng.integers(256, size=count)
-        decoder = Decoder(coded(symbols, contexts, bits=bits))
+        decoder = SymbolDecoder(coded(symbols, contexts, bits=bits))
         assert decoder.read(count, contexts, bits).tolist() == symbols.tolist()
         assert not decoder.ended
 
@@ -26,7 +31,7 @@ def test_every_prefix_yields_right_symbols_and_no_wrong_one():
     stream = coded(symbols)
     held = []
     for length in range(len(stream) + 1):
-        decoder = Decoder(stream[:length])
+        decoder = SymbolDecoder(stream[:length])
         read = decoder.read(len(symbols), 0)
         held.append(np.count_nonzero(read))
         assert read[: held[-1]].tolist() == symbols[: held[-1]].tolist()

@@ -9,7 +9,7 @@ import bmmv
 from bmmv.header import number
 from bmmv.methods.hvs_dp import huffman
 from bmmv.methods.interface import Shape
-from bmmv.methods.shared.arithmetic import Encoder
+from bmmv.methods.paper_tools.arithmetic import SymbolEncoder
 from tests.methods.fuzzing import as_file, specimen, try_seed
 from tests.methods.samples import PAPER_METHODS
 
@@ -17,7 +17,7 @@ ONE_PIXEL = Shape(1, 1, 1)
 
 
 def stream_of(*calls):
-    encoder = Encoder()
+    encoder = SymbolEncoder()
     for call in calls:
         encoder.write(*call)
     return encoder.finish()

@@ -3,7 +3,7 @@ import pytest
 
 from bmmv.methods.classic import ezw
 from bmmv.methods.classic.allocation import Point, split_budget
-from bmmv.methods.shared import zerotree
+from bmmv.methods.paper_tools import zerotree
 
 SMALL = [
     [26, 6, 13, 10],

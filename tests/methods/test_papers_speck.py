@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bmmv.methods.shared import speck
+from bmmv.methods.paper_tools import speck
 from tests.methods.plain_speck import PlainSpeck
 
 

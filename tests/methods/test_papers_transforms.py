@@ -5,9 +5,9 @@ import pywt
 from bmmv.methods import dct_speck
 from bmmv.methods.classic import layers
 from bmmv.methods.hvs_dp import transform as orthogonal
+from bmmv.methods.paper_tools import colour, wavelet97
+from bmmv.methods.paper_tools.pyramid import from_blocks, to_blocks
 from bmmv.methods.sa4_vq import multiwavelet, vectors
-from bmmv.methods.shared import colour, wavelet97
-from bmmv.methods.shared.pyramid import from_blocks, to_blocks
 
 
 def noise(*shape):

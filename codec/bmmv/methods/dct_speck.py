@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from bmmv.methods.interface import Encoded, Pixels, Shape
-from bmmv.methods.shared import colour, speck
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS, SIDE, block_grid, crop, pad_to_blocks
-from bmmv.methods.shared.budget import Draft, room_in
-from bmmv.methods.shared.parameters import pack_step, unpack_step
-from bmmv.methods.shared.pyramid import from_blocks, to_blocks
-from bmmv.methods.shared.quality import step_for
-from bmmv.methods.shared.stages import with_stages
+from bmmv.methods.paper_tools import colour, speck
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS, SIDE, block_grid, crop, pad_to_blocks
+from bmmv.methods.paper_tools.budget import Draft, room_in
+from bmmv.methods.paper_tools.parameters import pack_step, unpack_step
+from bmmv.methods.paper_tools.pyramid import from_blocks, to_blocks
+from bmmv.methods.paper_tools.quality import step_for
+from bmmv.methods.paper_tools.stages import with_stages
 from bmmv.options import EncodeOptions
 
 MAX_PIXELS = 1 << 24

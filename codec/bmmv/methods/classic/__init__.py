@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from bmmv.methods.classic import ezw, layers
 from bmmv.methods.classic.allocation import split_budget
 from bmmv.methods.interface import Encoded, Pixels, Shape
-from bmmv.methods.shared import colour, wavelet97
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS, block_grid, crop, pad_to_blocks
-from bmmv.methods.shared.budget import Draft, room_in
-from bmmv.methods.shared.parameters import pack_step, unpack_step
-from bmmv.methods.shared.quality import step_for
-from bmmv.methods.shared.stages import with_stages
+from bmmv.methods.paper_tools import colour, wavelet97
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS, block_grid, crop, pad_to_blocks
+from bmmv.methods.paper_tools.budget import Draft, room_in
+from bmmv.methods.paper_tools.parameters import pack_step, unpack_step
+from bmmv.methods.paper_tools.quality import step_for
+from bmmv.methods.paper_tools.stages import with_stages
 from bmmv.options import EncodeOptions
 
 MAX_PIXELS = 1 << 24

@@ -7,9 +7,9 @@ left of it is scanned again like any other.
 import numpy as np
 
 from bmmv.methods.classic.allocation import Point
-from bmmv.methods.shared import zerotree
-from bmmv.methods.shared.arithmetic import Decoder, Encoder
-from bmmv.methods.shared.arrays import Bytes, Floats
+from bmmv.methods.paper_tools import zerotree
+from bmmv.methods.paper_tools.arithmetic import SymbolDecoder, SymbolEncoder
+from bmmv.methods.paper_tools.arrays import Bytes, Floats
 
 _PLANE_COUNT_BITS = 5
 _PLANE_COUNT_CONTEXT = 255
@@ -25,7 +25,7 @@ class LayerEncoder:
         self._remainders = pyramid
         self._levels = levels
         self._history = _History(pyramid.shape)
-        self._encoder = Encoder()
+        self._encoder = SymbolEncoder()
         self._encoder.write(self.planes, _PLANE_COUNT_CONTEXT, _PLANE_COUNT_BITS)
 
     @property
@@ -64,7 +64,7 @@ def subtract_found(remainders: Floats, symbols: Bytes, threshold: float) -> floa
 
 
 def decode(stream: bytes, shape: tuple[int, ...], levels: int) -> Floats:
-    decoder = Decoder(stream)
+    decoder = SymbolDecoder(stream)
     pyramid, history = np.zeros(shape), _History(shape)
     (planes,) = decoder.read(1, _PLANE_COUNT_CONTEXT, _PLANE_COUNT_BITS)
     for plane in reversed(range(planes)):

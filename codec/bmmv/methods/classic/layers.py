@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from functools import reduce
 
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS, halve
-from bmmv.methods.shared.pyramid import enlarge
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS, halve
+from bmmv.methods.paper_tools.pyramid import enlarge
 
 
 def split(planes: Floats) -> list[Floats]:

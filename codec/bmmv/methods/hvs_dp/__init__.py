@@ -8,13 +8,13 @@ from bmmv.methods.hvs_dp import transform, weights
 from bmmv.methods.hvs_dp.quantiser import BlockQuantiser
 from bmmv.methods.hvs_dp.statistics import STEPS
 from bmmv.methods.interface import Encoded, Pixels, Shape
-from bmmv.methods.shared import colour
-from bmmv.methods.shared.blocks import LEVELS, SIDE, crop
-from bmmv.methods.shared.budget import Draft, fit, room_in
-from bmmv.methods.shared.parameters import unpack
-from bmmv.methods.shared.pyramid import from_blocks, to_blocks
-from bmmv.methods.shared.quality import step_for, wants_only_budget
-from bmmv.methods.shared.stages import with_stages
+from bmmv.methods.paper_tools import colour
+from bmmv.methods.paper_tools.blocks import LEVELS, SIDE, crop
+from bmmv.methods.paper_tools.budget import Draft, fit, room_in
+from bmmv.methods.paper_tools.parameters import unpack
+from bmmv.methods.paper_tools.pyramid import from_blocks, to_blocks
+from bmmv.methods.paper_tools.quality import step_for, wants_only_budget
+from bmmv.methods.paper_tools.stages import with_stages
 from bmmv.options import EncodeOptions
 from bmmv.sizes import Region
 

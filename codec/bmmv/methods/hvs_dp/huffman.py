@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bmmv.errors import DamagedError
-from bmmv.methods.shared.arrays import Integers
+from bmmv.methods.paper_tools.arrays import Integers
 
 MAX_CODE_BITS = 15
 _MAX_EXTRA_BITS = 12

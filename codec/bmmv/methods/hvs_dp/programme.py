@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from bmmv.methods.shared.arrays import Floats, Integers
+from bmmv.methods.paper_tools.arrays import Floats, Integers
 
 _RATE_UNITS = 2048  # the target is divided into this many, and rates are rounded to them
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from bmmv.methods.hvs_dp import programme, statistics
-from bmmv.methods.shared.arrays import Floats, Integers
-from bmmv.methods.shared.blocks import SIDE
-from bmmv.methods.shared.pyramid import from_blocks
+from bmmv.methods.paper_tools.arrays import Floats, Integers
+from bmmv.methods.paper_tools.blocks import SIDE
+from bmmv.methods.paper_tools.pyramid import from_blocks
 
 
 class BlockQuantiser:

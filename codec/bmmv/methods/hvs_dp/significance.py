@@ -9,27 +9,27 @@ from itertools import islice
 import numpy as np
 
 from bmmv.errors import DamagedError
-from bmmv.methods.shared import zerotree
-from bmmv.methods.shared.arithmetic import Decoder, Encoder
-from bmmv.methods.shared.arrays import Bytes, Flags
-from bmmv.methods.shared.blocks import LEVELS
-from bmmv.methods.shared.pyramid import Band, bands, enlarge
+from bmmv.methods.paper_tools import zerotree
+from bmmv.methods.paper_tools.arithmetic import SymbolDecoder, SymbolEncoder
+from bmmv.methods.paper_tools.arrays import Bytes, Flags
+from bmmv.methods.paper_tools.blocks import LEVELS
+from bmmv.methods.paper_tools.pyramid import Band, bands, enlarge
 
 _RUN_COUNT_CONTEXT = 200
 _FIRST_RUN_CONTEXT = 201
 
 
-def write_trees(encoder: Encoder, symbols: Bytes, depth: int) -> None:
+def write_trees(encoder: SymbolEncoder, symbols: Bytes, depth: int) -> None:
     for band, visited, contexts in _scan_level(symbols, depth):
         zerotree.write_band(encoder, symbols[band.window], visited, contexts)
 
 
-def read_trees(decoder: Decoder, symbols: Bytes, depth: int) -> None:
+def read_trees(decoder: SymbolDecoder, symbols: Bytes, depth: int) -> None:
     for band, visited, contexts in _scan_level(symbols, depth):
         zerotree.read_band(decoder, symbols[band.window], visited, contexts)
 
 
-def write_runs(encoder: Encoder, symbols: Bytes, depth: int) -> None:
+def write_runs(encoder: SymbolEncoder, symbols: Bytes, depth: int) -> None:
     """For each band and channel: how many are significant, then the zeros before each of them."""
     for context, plane in _level_planes(symbols, depth):
         places = np.flatnonzero(plane >= zerotree.POSITIVE)
@@ -38,7 +38,7 @@ def write_runs(encoder: Encoder, symbols: Bytes, depth: int) -> None:
         encoder.write(2 * (runs + 1) + (plane.flat[places] == zerotree.NEGATIVE), context)
 
 
-def read_runs(decoder: Decoder, symbols: Bytes, depth: int) -> None:
+def read_runs(decoder: SymbolDecoder, symbols: Bytes, depth: int) -> None:
     for context, plane in _level_planes(symbols, depth):
         (count,) = decoder.read(1, _RUN_COUNT_CONTEXT)
         if count > plane.size:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bmmv.methods.shared.arrays import Floats, Integers
+from bmmv.methods.paper_tools.arrays import Floats, Integers
 
 
 def _steps() -> Integers:

@@ -8,11 +8,16 @@ from bmmv.errors import DamagedError
 from bmmv.header import number
 from bmmv.methods.hvs_dp import huffman, significance
 from bmmv.methods.hvs_dp.statistics import STEPS
-from bmmv.methods.shared import zerotree
-from bmmv.methods.shared.arithmetic import Decoder, Encoder, signed_symbols, signed_values
-from bmmv.methods.shared.arrays import Flags, Integers
-from bmmv.methods.shared.blocks import LEVELS, SIDE
-from bmmv.methods.shared.pyramid import BLOCK_DEPTHS, Window, bands
+from bmmv.methods.paper_tools import zerotree
+from bmmv.methods.paper_tools.arithmetic import (
+    SymbolDecoder,
+    SymbolEncoder,
+    signed_symbols,
+    signed_values,
+)
+from bmmv.methods.paper_tools.arrays import Flags, Integers
+from bmmv.methods.paper_tools.blocks import LEVELS, SIDE
+from bmmv.methods.paper_tools.pyramid import BLOCK_DEPTHS, Window, bands
 
 _USED_CONTEXT, _STEP_CONTEXT, _TABLE_SIZE_CONTEXT, _CODE_LENGTH_CONTEXT = range(252, 256)
 _MAX_LENGTH_BYTES = 5
@@ -25,7 +30,7 @@ def write(quantised: Integers, table: Integers, by_runs: bool) -> list[bytes]:
     write_map = significance.write_runs if by_runs else significance.write_trees
     streams = []
     for depth in range(LEVELS + 1):
-        encoder = Encoder()
+        encoder = SymbolEncoder()
         _write_steps(encoder, table[:, depth == BLOCK_DEPTHS].ravel())
         write_map(encoder, symbols, depth)
         groups = []
@@ -50,7 +55,7 @@ def read(
     read_map = significance.read_runs if by_runs else significance.read_trees
     for depth, stream in enumerate(streams):
         arithmetic, codes = _separate(stream)
-        decoder, reader = Decoder(arithmetic), huffman.Reader(codes)
+        decoder, reader = SymbolDecoder(arithmetic), huffman.Reader(codes)
         steps = table[:, depth == BLOCK_DEPTHS]
         table[:, depth == BLOCK_DEPTHS] = _read_steps(decoder, steps.size).reshape(steps.shape)
         read_map(decoder, symbols, depth)
@@ -76,12 +81,12 @@ def _level(shape: tuple[int, ...], depth: int) -> tuple[Window, Flags]:
     return (slice(None), slice(height), slice(width)), in_level[0]
 
 
-def _write_steps(encoder: Encoder, steps: Integers) -> None:
+def _write_steps(encoder: SymbolEncoder, steps: Integers) -> None:
     encoder.write(steps > 0, _USED_CONTEXT, bits=1)
     encoder.write(signed_symbols(np.diff(steps[steps > 0], prepend=0)), _STEP_CONTEXT)
 
 
-def _read_steps(decoder: Decoder, count: int) -> Integers:
+def _read_steps(decoder: SymbolDecoder, count: int) -> Integers:
     steps = decoder.read(count, _USED_CONTEXT, bits=1)
     used = signed_values(decoder.read(np.count_nonzero(steps), _STEP_CONTEXT)).cumsum()
     if np.any((used < 0) | (used >= len(STEPS))):
@@ -90,7 +95,7 @@ def _read_steps(decoder: Decoder, count: int) -> Integers:
     return steps
 
 
-def _read_code_lengths(decoder: Decoder) -> Integers:
+def _read_code_lengths(decoder: SymbolDecoder) -> Integers:
     (size,) = decoder.read(1, _TABLE_SIZE_CONTEXT)
     if size > huffman.SYMBOLS:
         raise DamagedError("a Huffman table has too many symbols")

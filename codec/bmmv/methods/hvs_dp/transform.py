@@ -10,8 +10,8 @@ import numpy as np
 import pywt
 
 from bmmv.methods.interface import Shape
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS, SIDE, block_grid
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS, SIDE, block_grid
 
 # Of the long symlets, this one has its low band centred best on the blocks, for sharp small sizes.
 _WAVELET = "sym9"

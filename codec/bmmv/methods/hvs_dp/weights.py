@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS
-from bmmv.methods.shared.pyramid import BLOCK_DEPTHS
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS
+from bmmv.methods.paper_tools.pyramid import BLOCK_DEPTHS
 from bmmv.sizes import Region
 
 LEVEL_WEIGHTS = np.array([0.306685, 0.281492, 0.243702, 0.168122])

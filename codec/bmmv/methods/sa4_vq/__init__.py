@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.paper_tools import colour
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import LEVELS, block_grid, crop, pad_to_blocks
+from bmmv.methods.paper_tools.budget import Draft, fit, room_in
+from bmmv.methods.paper_tools.parameters import COARSEST_STEP, pack_step, storable_step, unpack_step
+from bmmv.methods.paper_tools.quality import step_for, wants_only_budget
+from bmmv.methods.paper_tools.stages import with_stages
 from bmmv.methods.sa4_vq import multiwavelet
 from bmmv.methods.sa4_vq.quantiser import PyramidEncoder, decode_pyramid
-from bmmv.methods.shared import colour
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import LEVELS, block_grid, crop, pad_to_blocks
-from bmmv.methods.shared.budget import Draft, fit, room_in
-from bmmv.methods.shared.parameters import COARSEST_STEP, pack_step, storable_step, unpack_step
-from bmmv.methods.shared.quality import step_for, wants_only_budget
-from bmmv.methods.shared.stages import with_stages
 from bmmv.options import EncodeOptions
 
 MAX_PIXELS = 1 << 24

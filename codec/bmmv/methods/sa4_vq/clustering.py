@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bmmv.methods.shared.arrays import Floats, Integers
-from bmmv.methods.shared.library import library
+from bmmv.methods.paper_tools.arrays import Floats, Integers
+from bmmv.methods.paper_tools.library import library
 
 
 class Clusters(NamedTuple):

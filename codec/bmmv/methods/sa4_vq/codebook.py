@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmmv.errors import DamagedError
+from bmmv.methods.paper_tools.arithmetic import (
+    SymbolDecoder,
+    SymbolEncoder,
+    signed_symbols,
+    signed_values,
+)
+from bmmv.methods.paper_tools.arrays import Bytes, Floats, Integers
 from bmmv.methods.sa4_vq.clustering import Clusters
 from bmmv.methods.sa4_vq.vectors import DIRECTIONS, LENGTH, SCALES
-from bmmv.methods.shared.arithmetic import Decoder, Encoder, signed_symbols, signed_values
-from bmmv.methods.shared.arrays import Bytes, Floats, Integers
 
 # An index is 0 for the most used codeword, this for one that no other vector uses, and 1 more
 # than its rank for the rest. Unshared codewords follow the shared ones, in the vectors' order.
@@ -47,7 +52,7 @@ class Book:
 
 def write_streams(books: Sequence[Book]) -> list[bytes]:
     """One stream for each scale. The first also holds the indices."""
-    encoders = [Encoder() for _ in SCALES]
+    encoders = [SymbolEncoder() for _ in SCALES]
     for book in books:
         for direction, indices in enumerate(book.indices):
             encoders[0].write(indices, _index_contexts(book.indices, direction))
@@ -62,7 +67,7 @@ def write_streams(books: Sequence[Book]) -> list[bytes]:
 def read_streams(streams: Sequence[bytes], block_counts: Sequence[int]) -> list[Book]:
     """The books whose indices have arrived, with zeros for the components that have not."""
     books: list[Book] = []
-    decoder = Decoder(streams[0])
+    decoder = SymbolDecoder(streams[0])
     for count in block_counts:
         indices = np.zeros((DIRECTIONS, count), np.int32)
         for direction in range(DIRECTIONS):
@@ -77,7 +82,7 @@ def read_streams(streams: Sequence[bytes], block_counts: Sequence[int]) -> list[
     for stream, scale in zip(streams[1:], SCALES[1:], strict=False):
         if decoder.ended:  # the contexts need all of the scale before
             break
-        decoder = Decoder(stream)
+        decoder = SymbolDecoder(stream)
         for component in scale:
             for book in books:
                 _read_component(decoder, book, component)
@@ -107,11 +112,11 @@ def _word_contexts(words: Integers, component: int) -> Bytes:
     return first + classes
 
 
-def _write_component(encoder: Encoder, book: Book, component: int) -> None:
+def _write_component(encoder: SymbolEncoder, book: Book, component: int) -> None:
     encoder.write(signed_symbols(book.words[component]), _word_contexts(book.words, component))
 
 
-def _read_component(decoder: Decoder, book: Book, component: int) -> None:
+def _read_component(decoder: SymbolDecoder, book: Book, component: int) -> None:
     if not decoder.ended:
         symbols = decoder.read(book.words.shape[1], _word_contexts(book.words, component))
         book.words[component] = signed_values(symbols)

@@ -7,7 +7,7 @@ four components stand as four bands.
 
 import numpy as np
 
-from bmmv.methods.shared.arrays import Floats
+from bmmv.methods.paper_tools.arrays import Floats
 
 _A = 4 + np.sqrt(15)
 _MIRROR = np.diag([1.0, -1.0])

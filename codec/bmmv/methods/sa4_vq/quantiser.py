@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from bmmv.methods.paper_tools import speck, wavelet97
+from bmmv.methods.paper_tools.arrays import Floats
 from bmmv.methods.sa4_vq import codebook
 from bmmv.methods.sa4_vq.clustering import cluster
 from bmmv.methods.sa4_vq.vectors import DIRECTIONS, LENGTH, SCALES, from_pyramid, to_pyramid
-from bmmv.methods.shared import speck, wavelet97
-from bmmv.methods.shared.arrays import Floats
 
 # The search takes time as the square of a book's vectors, so each run of blocks has its own book.
 _MAX_BLOCKS_PER_BOOK = 4096

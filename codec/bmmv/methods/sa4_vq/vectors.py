@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bmmv.methods.shared.arrays import Floats
-from bmmv.methods.shared.blocks import SIDE
-from bmmv.methods.shared.pyramid import bands, from_blocks, to_blocks
+from bmmv.methods.paper_tools.arrays import Floats
+from bmmv.methods.paper_tools.blocks import SIDE
+from bmmv.methods.paper_tools.pyramid import bands, from_blocks, to_blocks
 
 DIRECTIONS = 3
 LENGTH = 21

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bmmv.methods.shared.parameters import FINEST_STEP, storable_step
+from bmmv.methods.paper_tools.parameters import FINEST_STEP, storable_step
 from bmmv.options import EncodeOptions
 
 DEFAULT_QUALITY = 80

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bmmv.methods.interface import Shape
-from bmmv.methods.shared.arrays import Floats
+from bmmv.methods.paper_tools.arrays import Floats
 from bmmv.sizes import reduced_side
 
 LEVELS = 3

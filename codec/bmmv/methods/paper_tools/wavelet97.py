@@ -6,7 +6,7 @@ Where a side is odd, bands are smaller than their places in the pyramid, and zer
 import numpy as np
 import pywt
 
-from bmmv.methods.shared.arrays import Floats
+from bmmv.methods.paper_tools.arrays import Floats
 from bmmv.sizes import reduced_side
 
 _MARGIN = 4  # half the longer filter; even, so that low samples stay on even positions

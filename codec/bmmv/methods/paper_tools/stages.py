@@ -8,8 +8,8 @@ from itertools import accumulate
 import numpy as np
 
 from bmmv.methods.interface import Encoded, Pixels, Shape
-from bmmv.methods.shared.blocks import LEVELS, crop, halve, pad_to_blocks
-from bmmv.methods.shared.budget import Draft
+from bmmv.methods.paper_tools.blocks import LEVELS, crop, halve, pad_to_blocks
+from bmmv.methods.paper_tools.budget import Draft
 from bmmv.sizes import STAGE_REDUCTIONS
 
 Decode = Callable[[Shape, bytes, Sequence[bytes], int], Pixels]

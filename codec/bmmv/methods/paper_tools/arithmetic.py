@@ -10,8 +10,8 @@ import weakref
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bmmv.methods.shared.arrays import Bytes, Integers
-from bmmv.methods.shared.library import library
+from bmmv.methods.paper_tools.arrays import Bytes, Integers
+from bmmv.methods.paper_tools.library import library
 
 CONTEXTS = 256
 MAX_SYMBOL_BITS = 28
@@ -30,7 +30,7 @@ class _Coder:
         return int(library().papers_code_symbols(self.handle, symbols, each, len(symbols), bits))
 
 
-class Encoder(_Coder):
+class SymbolEncoder(_Coder):
     def __init__(self) -> None:
         super().__init__(library().papers_encoder_new(CONTEXTS))
 
@@ -50,7 +50,7 @@ class Encoder(_Coder):
         return ctypes.string_at(address, self.length)
 
 
-class Decoder(_Coder):
+class SymbolDecoder(_Coder):
     def __init__(self, data: bytes) -> None:
         self._borrowed = bytes(data)
         super().__init__(library().papers_decoder_new(CONTEXTS, self._borrowed, len(data)))
@@ -73,3 +73,7 @@ def signed_symbols(values: Integers) -> Integers:
 
 def signed_values(symbols: Integers) -> Integers:
     return np.where(symbols & 1, -(symbols >> 1), symbols >> 1)
+
+
+Encoder, Decoder = SymbolEncoder, SymbolDecoder
+"""Their released names."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bmmv.methods.interface import Pixels
-from bmmv.methods.shared.arrays import Floats
+from bmmv.methods.paper_tools.arrays import Floats
 
 _OPPONENT_AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 _ALPHA_WEIGHT = 2

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bmmv.methods.shared.blocks import LEVELS, SIDE
+from bmmv.methods.paper_tools.blocks import LEVELS, SIDE
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 Window = tuple[slice, slice, slice]

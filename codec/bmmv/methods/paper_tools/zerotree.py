@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bmmv.methods.shared.arithmetic import Decoder, Encoder
-from bmmv.methods.shared.arrays import Bytes, Flags
-from bmmv.methods.shared.pyramid import Band, bands, enlarge
+from bmmv.methods.paper_tools.arithmetic import SymbolDecoder, SymbolEncoder
+from bmmv.methods.paper_tools.arrays import Bytes, Flags
+from bmmv.methods.paper_tools.pyramid import Band, bands, enlarge
 
 ROOT, ISOLATED, POSITIVE, NEGATIVE = range(4)
 SIGNS = np.array([0, 0, 1, -1], np.int8)
@@ -47,11 +47,11 @@ def scan(symbols: Bytes, levels: int) -> Iterator[tuple[Band, Flags, Bytes]]:
         yield band, visited, contexts
 
 
-def write_band(encoder: Encoder, symbols: Bytes, visited: Flags, contexts: Bytes) -> None:
+def write_band(encoder: SymbolEncoder, symbols: Bytes, visited: Flags, contexts: Bytes) -> None:
     encoder.write(symbols[visited], contexts[visited], bits=2)
 
 
-def read_band(decoder: Decoder, symbols: Bytes, visited: Flags, contexts: Bytes) -> None:
+def read_band(decoder: SymbolDecoder, symbols: Bytes, visited: Flags, contexts: Bytes) -> None:
     chosen = contexts[visited]
     symbols[visited] = decoder.read(len(chosen), chosen, bits=2)
 

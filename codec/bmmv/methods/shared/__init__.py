@@ -1,1 +1,0 @@
-"""What the four papers' methods have in common."""
