@@ -107,7 +107,7 @@ def test_the_thumbnail_comes_first_and_every_prefix_is_a_picture(pixels):
     data = bmmv.encode(pixels)
     about = bmmv.info(data)
     end = about.stages[0].end
-    assert end - about.header_bytes < len(data) / 5
+    assert end < len(data) / 5
     assert psnr(bmmv.decode(data[:end], "1/64"), block_means(pixels, 3)) > 24
     decoder, scores = bmmv.Decoder(), []
     for start, stop in pairwise([0, *np.linspace(end, len(data), 9, dtype=int)]):

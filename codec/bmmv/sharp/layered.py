@@ -19,10 +19,13 @@ from bmmv.sharp.stacking import data_length, shortened, stack
 # The step for each quality, near which the tuning pictures reach that SSIMULACRA 2 score or more.
 _QUALITIES = (1, 50, 70, 80, 90, 95, 99, 100)
 _STEPS = (500, 240, 160, 110, 50, 24, 6, 0)
-_COARSEST_STEP = _STEPS[0]
+# A budget may go further, as far as the core's prices fit in 32 bits.
+_COARSEST_STEP = 1400
 
 # The thumbnail's bytes over the sheets': what it may take to be finished, and to show well.
-_THUMBNAIL_SHARE, _MOST_THUMBNAIL_SHARE = 0.08, 0.18
+_THUMBNAIL_SHARE, _MOST_THUMBNAIL_SHARE = 0.08, 0.24
+# With these bytes for the header and framing, the thumbnail shows within a fifth of the file.
+_HEADER_BYTES = 64
 # Beside photos, whose planes go on to the end, the thumbnail is held to this step instead.
 _THUMBNAIL_STEP = 32
 
@@ -84,7 +87,9 @@ class LayeredCoder:
         if self.photos.any():
             return stack(self._levels(quality, _THUMBNAIL_STEP), sheets, lossless)
         thumbnail, sheet_bytes = self._thumbnail, sum(map(len, sheets.values()))
-        length = min(thumbnail.ends[0], int(_MOST_THUMBNAIL_SHARE * sheet_bytes))
+        length = min(
+            thumbnail.ends[0], max(int(_MOST_THUMBNAIL_SHARE * sheet_bytes) - _HEADER_BYTES, 0)
+        )
         if not lossless:
             length = max(length, int(_THUMBNAIL_SHARE * sheet_bytes))
         length = min(length, data_length(thumbnail.chunks))
