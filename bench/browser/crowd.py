@@ -1,17 +1,24 @@
 """What a page of 200 images costs: the viewer's bytes, its workers and the main thread."""
 
+import gzip
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import imagecodecs
 from playwright.sync_api import Browser
 
 import bmmv
-from bench.browser.host import SCRIPT, STATIC, Host, as_sent
+from bench.browser.host import SCRIPT, STATIC, Host
 from bench.common.images import load
 from bench.common.report import markdown_table
 
 _COUNT = 200
+_PACKERS: dict[str, Callable[[bytes], bytes | bytearray]] = {
+    "gzip -9": gzip.compress,
+    "Zopfli, the server's gzip": imagecodecs.zopfli_encode,
+    "Brotli, as the server sends them": lambda file: imagecodecs.brotli_encode(file, level=11),
+}
 _SCROLL_UNTIL_LOADED = """async () => {
   await customElements.whenDefined("bmmv-img");
   for (const element of document.querySelectorAll("bmmv-img")) {
@@ -25,8 +32,6 @@ _SCROLL_UNTIL_LOADED = """async () => {
 
 def report(browser: Browser, paths: Sequence[Path]) -> str:
     files = [bmmv.encode(load(path)) for path in paths]
-    shares = [len(bmmv.cut(data, size="1/64")) / len(data) for data in files]
-    prefixes = [bmmv.info(data).stages[0].finished / len(data) for data in files]
     with Host() as host, browser.new_context() as context:
         host.files = {f"/{index}.bmmv": files[index % len(files)] for index in range(_COUNT)}
         tags = [
@@ -41,14 +46,14 @@ def report(browser: Browser, paths: Sequence[Path]) -> str:
         page.evaluate(_SCROLL_UNTIL_LOADED)
         workers = len(page.workers)
         wall, processor = _longest_task_ms(browser.stop_tracing())
-    weights = {name: len(as_sent(STATIC / name)) for name in loaded - {""}}
+    viewer = [(STATIC / name).read_bytes() for name in sorted(loaded - {""})]
     return markdown_table(
         ["What", "Measured"],
         [
-            ["Element, worker and WebAssembly, gzipped", f"{sum(weights.values()) / 1000:.1f} kB"],
-            ["WebAssembly alone, gzipped", f"{weights['bmmv.wasm'] / 1000:.1f} kB"],
-            ["Share of the file for an eighth of the width: cut", _spread(shares)],
-            ["The same from a static host: prefix", _spread(prefixes)],
+            *(
+                [f"Script and decoder, by {name}", _sum([len(pack(file)) for file in viewer])]
+                for name, pack in _PACKERS.items()
+            ),
             [f"Workers for a page of {_COUNT} images", str(workers)],
             ["Longest task on its main thread, while loading and scrolling", f"{wall:.0f} ms"],
             ["The same in processor time", f"{processor:.0f} ms"],
@@ -56,8 +61,9 @@ def report(browser: Browser, paths: Sequence[Path]) -> str:
     )
 
 
-def _spread(shares: Sequence[float]) -> str:
-    return f"{sum(shares) / len(shares):.1%} on average, {max(shares):.1%} at most"
+def _sum(lengths: Sequence[int]) -> str:
+    terms = " + ".join(f"{length / 1000:.1f}" for length in lengths)
+    return f"{terms} = {sum(lengths) / 1000:.1f} kB"
 
 
 def _longest_task_ms(trace: bytes) -> list[float]:

@@ -17,7 +17,7 @@ SCRIPT = '<script type="module" src="/static/bmmv-img.js"></script>'
 
 
 def as_sent(file: Path) -> bytes:
-    """A file of the viewer, as the bmmv server sends it."""
+    """A file of the viewer, as a plain static host sends it."""
     return gzip.compress(file.read_bytes())
 
 

@@ -18,7 +18,7 @@ from PIL import Image, ImageOps
 from playwright.sync_api import Browser
 
 from bench.browser.contenders import RIVALS
-from bench.browser.host import Reply
+from bench.browser.host import Host, Reply
 from bench.browser.relay import Relay, running_server
 from bench.browser.sheet import LATENCY_MS, Conditions, Sheet
 from bench.common.images import load
@@ -56,8 +56,9 @@ class _Edge(Relay):
         self._replies: dict[str, Reply] = {}
 
     def answer(self, target: str, headers: Mapping[str, str]) -> Reply:
-        if target in self.files:
-            return super().answer(target, headers)
+        # The relay would pass the viewer on uncompressed.
+        if target in self.files or target.startswith("/static/"):
+            return Host.answer(self, target, headers)
         if target not in self._replies:
             reply = self._replies[target] = super().answer(target, headers)
             if target.startswith("/images/"):
