@@ -62,14 +62,19 @@ void to_xyb(const float *restrict linear, ptrdiff_t count, float *restrict xyb) 
     }
 }
 
+static ptrdiff_t mirrored(ptrdiff_t y, ptrdiff_t height) {
+    while (y < 0 || y >= height) y = y < 0 ? -1 - y : 2 * height - 1 - y;
+    return y;
+}
+
 // One row of a blurred plane. As in the `ssimulacra2` package, the plane is mirrored above and
 // below, and zero to its left and right.
 static void blur_row(const float *restrict plane, ptrdiff_t width, ptrdiff_t height, ptrdiff_t y,
                      float *restrict blurred) {
     const float *above[RADIUS + 1], *below[RADIUS + 1];
     for (int k = 0; k <= RADIUS; k++) {
-        above[k] = plane + width * (y - k < 0 ? k - y - 1 : y - k);
-        below[k] = plane + width * (y + k < height ? y + k : 2 * height - 1 - y - k);
+        above[k] = plane + width * mirrored(y - k, height);
+        below[k] = plane + width * mirrored(y + k, height);
     }
     float padded[width + 2 * RADIUS];
     float *row = padded + RADIUS;

@@ -48,15 +48,22 @@ class PackageScorer:
 
 
 class Scorer:
-    """The same scores within 0.05 points, from C. Threads may share one, and run in parallel."""
+    """The same scores within 0.05 points, from C. Threads may share one, and run in parallel.
 
-    def __init__(self, reference: Samples) -> None:
+    Small pictures differ. libjxl, which defines the measure, takes all six scales down to a side
+    of 113 pixels. The package stops one scale sooner, so that below 225 its weights land on the
+    wrong scales and colours. `like_package` does the same.
+    """
+
+    def __init__(self, reference: Samples, like_package: bool = False) -> None:
         rgb = _rgb(reference)
         if min(rgb.shape[:2]) < _LEAST_SIDE:
             raise ValueError(f"SSIMULACRA 2 needs {_LEAST_SIDE} pixels a side, not {rgb.shape[:2]}")
-        self._shape = rgb.shape
-        self._scales = [[_statistics(plane) for plane in xyb] for xyb in _pyramid(rgb)]
-        # A small picture has fewer scales, and the package then takes its weights from the front.
+        self._shape, self._like_package = rgb.shape, like_package
+        self._scales = [
+            [_statistics(plane) for plane in xyb] for xyb in _pyramid(rgb, like_package)
+        ]
+        # A small picture has fewer scales, and then takes its weights from the front.
         self._weights = weights[: 3 * len(self._scales) * 6].reshape(3, len(self._scales), 6)
 
     def score(self, distorted: Samples) -> float:
@@ -65,7 +72,7 @@ class Scorer:
             raise ValueError(f"the picture is {rgb.shape} and its reference {self._shape}")
         scratch = np.empty((2, *rgb.shape[:2]), np.float32)
         error = 0.0
-        for scale, xyb in enumerate(_pyramid(rgb)):
+        for scale, xyb in enumerate(_pyramid(rgb, self._like_package)):
             for channel, plane in enumerate(xyb):
                 weight = self._weights[channel, scale]
                 structure = scratch if weight[0] or weight[3] else None
@@ -91,17 +98,19 @@ def _rgb(pixels: Samples) -> Samples:
     return np.ascontiguousarray(np.broadcast_to(pixels, (*pixels.shape[:2], 3)))
 
 
-def _pyramid(rgb: Samples) -> Iterator[Planes]:
+def _pyramid(rgb: Samples, like_package: bool) -> Iterator[Planes]:
     """The picture in XYB at each scale, halved in linear light."""
     height, width, _ = rgb.shape
     linear = np.empty((3, height, width), np.float32)
     _call("linearise", rgb, _CURVE, height * width, linear)
     for _ in range(_SCALES):
-        if min(height, width) < _LEAST_SIDE:
+        if like_package and min(height, width) < _LEAST_SIDE:
             return
         xyb = np.empty_like(linear)
         _call("to_xyb", linear, height * width, xyb)
         yield xyb
+        if min(height, width) < _LEAST_SIDE:
+            return
         halved = np.empty((3, (height + 1) // 2, (width + 1) // 2), np.float32)
         for plane, half in zip(linear, halved, strict=True):
             _call("halve", plane, width, height, half)

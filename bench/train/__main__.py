@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from bench.common.images import image_paths, load
+from bench.common.images import image_paths, load, part_of
 from bench.train.entropy import train_entropy
 from bench.train.filters import train_filters
 from bench.train.quality import train_quality
@@ -26,6 +26,9 @@ TRAINERS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="bench/train", description=__doc__)
     parser.add_argument("table", choices=TRAINERS)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("split", type=Path, help="a folder whose every third image is left out")
+    parser.add_argument("whole", type=Path, nargs="*", help="folders of which all are used")
     arguments = parser.parse_args()
-    TRAINERS[arguments.table]([load(path) for path in image_paths(arguments.folder)])
+    paths = part_of(image_paths(arguments.split), "training")
+    paths += [path for folder in arguments.whole for path in image_paths(folder)]
+    TRAINERS[arguments.table]([load(path) for path in paths])

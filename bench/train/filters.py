@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 import bmmv
+from bench.train.levels_only import levels_only
 from bench.train.observed_core import observed_core
 from bench.train.tables import write_table
+from bmmv.methods.default.masking import measure_cells
 from bmmv.methods.default.tuning import TUNINGS, choose_parameters
 from bmmv.methods.interface import Pixels
 from bmmv.options import TUNES, EncodeOptions
 from bmmv.sizes import size_name
+from bmmv.versions import Feature
 
 # As in filter.c.
 PLACES = np.column_stack(
@@ -54,21 +57,24 @@ def train_filters(images: Sequence[Pixels]) -> None:
 
 def collect(images: Sequence[Pixels], level: int) -> Samples:
     random, parts, block = np.random.default_rng(level), [], 1 << level - 1
-    unfaded = {name: replace(tuning, filter_plane=0) for name, tuning in TUNINGS.items()}
+    unfaded = {
+        name: replace(tuning, filter_plane=0, features=Feature.NONE)
+        for name, tuning in TUNINGS.items()
+    }
     with observed_core() as core, patch.dict(TUNINGS, unfaded):
         for index, image in enumerate(images):
             height, width = image.shape[0] // block, image.shape[1] // block
             whole = np.ascontiguousarray(image[: height * block, : width * block])
             options = EncodeOptions(tune=TUNES[index % 6 == 5])
             budget = int(whole.size / 24 * RATES[index % len(RATES)])
-            data = bmmv.encode(whole, max_bytes=budget, quality=90, tune=options.tune, threads=1)
+            data = levels_only(whole, 90, budget, options.tune)
             drawn = np.zeros((height, width, 4), np.float32)
             ctypes.c_void_p.in_dll(core, "watched_picture").value = drawn.ctypes.data
             ctypes.c_int32.in_dll(core, "watched_level").value = level
             ctypes.c_int32.in_dll(core, "watched_width").value = width
             bmmv.decode(data, size=size_name(level - 1), threads=1)
 
-            parameters, _ = choose_parameters(whole, options, 1)
+            parameters, _ = choose_parameters(whole, measure_cells(whole, 1), options)
             means = whole.reshape(height, block, width, block, 3).mean(
                 axis=(1, 3), dtype=np.float32
             )

@@ -1,41 +1,36 @@
-"""The figure that tuning climbs."""
+"""What a tuning saves on one picture, by each of the five judges."""
 
 from collections.abc import Sequence
+from unittest.mock import patch
 
 import numpy as np
 from numpy.typing import NDArray
 
 import bmmv
-from bench.common.scorer import Scorer
+from bench.common.judges import Panel
+from bench.train.levels_only import levels_only
+from bmmv.methods.default.tuning import TUNINGS, Tuning
 from bmmv.methods.interface import Pixels
 
-RATES = (0.25, 0.5, 1.0)
-# A point is dearer at a high rate: these make each rate count by the bytes that a point is worth.
-RATE_WEIGHTS = (0.27, 0.32, 0.41)
-# Some credit for PSNR keeps the search from giving up whatever SSIMULACRA 2 does not see.
-POINTS_PER_DECIBEL = 0.5
+# What a judge's points are worth in bytes is read from prefixes this much longer and shorter.
+_SPAN = 1.18
+# One picture on which a judge goes astray must not decide the fit.
+_MOST_SAVED = 0.6
 
 
-class Jury:
-    def __init__(self, images: Sequence[Pixels]) -> None:
-        self._scorers = [(image, Scorer(image)) for image in images]
+def savings(
+    picture: Pixels, length: int, present: Tuning, tried: Sequence[Tuning]
+) -> NDArray[np.float64]:
+    """A row for each of `tried` and a column for each judge: the logarithm of the bytes that the
+    present tuning needs to be as good, over `length`."""
 
-    def scores(self) -> NDArray[np.float64]:
-        """Mean SSIMULACRA 2 and PSNR at each rate, for prefixes in the default tuning."""
-        rows = []
-        for image, scorer in self._scorers:
-            lengths = [int(rate * image.shape[0] * image.shape[1] / 8) for rate in RATES]
-            data = bmmv.encode(image, max_bytes=int(lengths[-1] * 1.05), threads=1)
-            decoder = bmmv.Decoder(threads=1)
-            for start, stop in zip([0, *lengths], lengths, strict=False):
-                decoder.feed(data[start:stop])
-                picture = decoder.render()
-                errors = np.subtract(picture, image, dtype=np.float32).ravel()
-                decibels = 10 * np.log10(255**2 / max(errors @ errors / errors.size, 0.5))
-                rows.append((scorer.score(picture), decibels))
-        means: NDArray[np.float64] = np.reshape(rows, (-1, len(RATES), 2)).mean(axis=0).T
-        return means
+    def prefix(tuning: Tuning, count: float) -> Pixels:
+        with patch.dict(TUNINGS, visual=tuning, graphic=tuning):
+            data = levels_only(picture, max_bytes=int(count * 1.3))
+        return bmmv.decode(data[: int(count)], threads=1)
 
-    def merit(self) -> float:
-        points, decibels = self.scores() @ RATE_WEIGHTS
-        return float(points + POINTS_PER_DECIBEL * decibels)
+    pictures = [prefix(present, length * _SPAN**power) for power in (-1, 0, 1)]
+    pictures += [prefix(tuning, length) for tuning in tried]
+    shorter, same, longer, *others = (v.merits() for v in Panel(picture).judge(pictures))
+    slope = np.maximum(longer - shorter, 1e-3) / (2 * np.log(_SPAN))
+    return np.asarray(np.clip((np.array(others) - same) / slope, -_MOST_SAVED, _MOST_SAVED))

@@ -16,6 +16,8 @@ class Feature(IntFlag):
     NONE = 0
     DISPLAY_P3 = 1
     SHARP_LAYER = 2
+    THRIFT = 4
+    """Levels that have no bytes yet are drawn unfiltered, and the standard gains are others."""
 
     @property
     def least_version(self) -> int:

@@ -48,7 +48,7 @@ typedef enum {
 enum { BMMV_STAGES = 4, BMMV_MAX_PARAMETERS = 128 };
 
 /* The features: what a file uses beyond version 1. */
-enum { BMMV_DISPLAY_P3 = 1, BMMV_SHARP_LAYER = 2 };
+enum { BMMV_DISPLAY_P3 = 1, BMMV_SHARP_LAYER = 2, BMMV_THRIFT = 4 };
 
 typedef struct {
     uint32_t x, y, width, height;

@@ -1,7 +1,7 @@
 #include "dequantise.h"
 
 /* Magnitudes crowd toward zero, so each is set below the middle of its interval, by these parts of
-   half the interval. */
+   half the interval. A thrifty file takes the second for all, which keeps more of the texture. */
 #define NEW_PULL 0.125f
 #define REFINED_PULL 0.03125f
 /* A whole number lies at the start of its interval: just under a half below the middle. */
@@ -23,13 +23,13 @@ void fill_scales(const image *im, int level, box held, plane scales) {
 }
 
 INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict scales, float unit,
-                           int count, float *restrict out, float rounder) {
+                           int count, float new_pull, float *restrict out, float rounder) {
     EACH_PADDED(x, count) {
         ints word = CONVERTED(*(const unaligned_shorts *)(words + x), ints);
         /* Without its sign, a word is the middle of what is left open, and its lowest set bit is
            half of that span. While only the top bit is known, the word is binary 11, then zeros. */
         ints middle = word & ~1, half = middle & -middle;
-        floats pull = middle == half + half + half ? (floats)NEW_PULL : (floats)REFINED_PULL;
+        floats pull = middle == half + half + half ? (floats)new_pull : (floats)REFINED_PULL;
         floats value = CONVERTED(middle, floats) - CONVERTED(half, floats) * pull;
         value = ROUNDED(value * (floats_load(scales + x) * unit), -LOSSLESS_PULL, rounder);
         floats_store(out + x, middle == word ? value : -value);
@@ -40,6 +40,7 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
     bool awake = false;
     EACH_GROUP(g, im, level, held) awake |= g->bands[index].woke != ASLEEP;
     if (!awake) return false;
+    float new_pull = im->parameters.thrifty ? REFINED_PULL : NEW_PULL;
     float unit = band_unit(&im->parameters, level, index) / (1 << MAGNITUDE_SHIFT);
     EACH_GROUP(g, im, level, held) {
         const band *b = &g->bands[index];
@@ -55,8 +56,8 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
             /* Rows are too short and far apart for the processor to foresee. */
             for (int x = 0; x < box_width(part) + 32 && y + ROWS_AHEAD < part.bottom; x += 32)
                 __builtin_prefetch(words + ROWS_AHEAD * g->stride + x);
-            dequantise_row(words, plane_at(scales, part.left, y), unit, box_width(part), out,
-                           rounder_for(im->parameters.lossless));
+            dequantise_row(words, plane_at(scales, part.left, y), unit, box_width(part), new_pull,
+                           out, rounder_for(im->parameters.lossless));
         }
     }
     return true;
@@ -66,6 +67,8 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
 static float noise_of(const image *im, const group *own, noise_use use) {
     const parameters *p = &im->parameters;
     if (p->lossless && (use == FOR_FILTER || stream_finished(own->stream))) return 0;
+    /* A group is opened by its first byte. In an early prefix most of the pixels have none. */
+    if (p->thrifty && use == FOR_FILTER && !own->words) return 0;
     int step = own->stream->cursor.step;
     for (const group *g = own; g; g = g->parent) step = least(step, g->stream->cursor.step);
     int fade = use == FOR_FILTER ? clamp(step + 1 - PASSES * p->filter_plane, 0, PASSES) : PASSES;

@@ -3,7 +3,7 @@
 #include "areas.h"
 #include "sheets.h"
 
-enum { NEWEST_VERSION = 2, KNOWN_FEATURES = BMMV_DISPLAY_P3 | SHARP_FEATURE };
+enum { NEWEST_VERSION = 2, KNOWN_FEATURES = BMMV_DISPLAY_P3 | SHARP_FEATURE | BMMV_THRIFT };
 enum { VERSION_AT = 4, LENGTH_AT = 5, FIELDS_AT = 6, CHECKSUM_BYTES = 4 };
 
 uint32_t next_number(fields *f) {
@@ -73,7 +73,7 @@ bmmv_status bmmv_read_header(const uint8_t *bytes, uint32_t count, bmmv_header *
     /* Before the other fields, since a later feature may add to them. */
     if (header->features & ~(uint32_t)KNOWN_FEATURES) return BMMV_NEWER_VERSION;
     if (!next_picture(&f, header) || !next_stages(&f, header) || f.overrun) return BMMV_DAMAGED;
-    if (header->method && header->features & SHARP_FEATURE) return BMMV_DAMAGED;
+    if (header->method && header->features & (SHARP_FEATURE | BMMV_THRIFT)) return BMMV_DAMAGED;
     header->parameter_count = (uint32_t)(f.end - f.at);
     if (header->parameter_count > BMMV_MAX_PARAMETERS) return BMMV_DAMAGED;
     __builtin_memcpy(header->parameters, f.at, header->parameter_count);

@@ -13,9 +13,10 @@ enum {
 const uint8_t *bmmv_standard_weights(void) {
     static const struct {
         int8_t to_rgb[3][3];
-        uint8_t gains[3][GAIN_COUNT / 2];
+        uint8_t gains[3][GAIN_COUNT / 2], thrifty_gains[3][GAIN_COUNT / 2];
     } weights = {{{74, 107, -15}, {74, -41, -7}, {74, -39, 120}},
-                 {{0x76, 0xDC, 0xDD, 0x77}, {0x63, 0x87, 0xB9, 0x77}, {0x53, 0x76, 0xBB, 0x77}}};
+                 {{0x76, 0xDC, 0xDD, 0x77}, {0x63, 0x87, 0xB9, 0x77}, {0x53, 0x76, 0xBB, 0x77}},
+                 {{0xA8, 0xDC, 0xDD, 0x87}, {0x75, 0x87, 0xA8, 0x77}, {0x54, 0x65, 0x98, 0x77}}};
     return (const uint8_t *)&weights;
 }
 
@@ -35,6 +36,7 @@ bool parameters_read(parameters *p, const bmmv_header *header) {
         .colours = header->channels < 3 ? 1 : 3,
         .lossless = flags & LOSSLESS_FLAG,
         .has_roi = flags & ROI_FLAG,
+        .thrifty = header->features & BMMV_THRIFT,
         .block_shift = blocks ? blocks - 1 + LEAST_BLOCK_SHIFT : 0,
         .filter_plane = flags >> 5,
     };
@@ -43,14 +45,14 @@ bool parameters_read(parameters *p, const bmmv_header *header) {
         p->means[channel] = (float)(int16_t)(low | next_byte(&f) << 8) / 32;
     }
     if (p->lossless) {
-        if (flags & ~(LOSSLESS_FLAG | ROI_FLAG)) return false;
+        if (p->thrifty || flags & ~(LOSSLESS_FLAG | ROI_FLAG)) return false;
     } else {
         const uint8_t *weights = bmmv_standard_weights();
-        fields standard = {weights, weights + STANDARD_WEIGHT_BYTES, false};
+        fields standard = {weights, weights + MATRIX_BYTES + 2 * COLOUR_GAIN_BYTES, false};
         fields *source = flags & STANDARD_FLAG ? &standard : &f;
-        for (int i = 0; i < 9 && p->colours == 3; i++)
-            p->to_rgb[i / 3][i % 3] = (float)(int8_t)next_byte(source) / 128;
-        if (p->colours == 1) standard.at += 9;
+        for (int i = 0; i < MATRIX_BYTES && p->colours == 3; i++)
+            p->to_rgb[i / 3][i % 3] = (float)(int8_t)next_byte(p->thrifty ? &f : source) / 128;
+        standard.at = weights + MATRIX_BYTES + p->thrifty * COLOUR_GAIN_BYTES;
         for (int channel = 0; channel < p->channels; channel++)
             next_gains(channel < p->colours ? source : &f, p->gains[channel]);
     }

@@ -13,7 +13,7 @@ enum { GAIN_LEVELS = 6, GAIN_COUNT = GAIN_LEVELS + 2, ROI_PLANES = 3 };
 
 typedef struct {
     int channels, colours; /* alpha follows the one or three colours */
-    bool lossless, has_roi;
+    bool lossless, has_roi, thrifty;
     int block_shift;  /* weight blocks have sides of 2 to this power; 0 without a weight map */
     int filter_plane; /* the filter fades out as the file gets through this plane */
     float means[MAX_CHANNELS];
@@ -22,9 +22,9 @@ typedef struct {
     box roi;
 } parameters;
 
-/* The colour axes and three colours' gains that a header can name with one flag, to save a tiny
-   preview their bytes. */
-enum { STANDARD_WEIGHT_BYTES = 9 + 3 * GAIN_COUNT / 2 };
+/* What a header can name with one flag, to save a tiny preview their bytes: colour axes and three
+   colours' gains, and then the gains that the flag names in a thrifty file. */
+enum { MATRIX_BYTES = 9, COLOUR_GAIN_BYTES = 3 * GAIN_COUNT / 2 };
 const uint8_t *BMMV_NATIVE(bmmv_standard_weights)(void);
 
 bool parameters_read(parameters *p, const bmmv_header *header);

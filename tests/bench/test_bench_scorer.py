@@ -30,7 +30,15 @@ def as_jpeg(pixels, quality):
 def test_the_fast_scorer_agrees_with_the_package(pixels, quality):
     distorted = as_jpeg(pixels, quality)
     expected = PackageScorer(pixels).score(distorted)
-    assert Scorer(pixels).score(distorted) == pytest.approx(expected, abs=0.05)
+    assert Scorer(pixels, like_package=True).score(distorted) == pytest.approx(expected, abs=0.05)
+
+
+def test_a_small_picture_scores_like_a_large_one_that_repeats_it():
+    small = data.astronaut()[32:192, 128:368]
+    damaged = as_jpeg(small, 40)
+    large = Scorer(np.tile(small, (2, 2, 1))).score(np.tile(damaged, (2, 2, 1)))
+    assert Scorer(small).score(damaged) == pytest.approx(large, abs=2)
+    assert PackageScorer(small).score(damaged) != pytest.approx(large, abs=2)
 
 
 def test_threads_share_a_scorer():

@@ -1,9 +1,14 @@
 """The training scripts still fit the core that they observe."""
 
+from dataclasses import replace
+
 import numpy as np
 from skimage import data
 
 from bench.train import entropy, filters, tables
+from bench.train.scoring import savings
+from bench.train.weights import fit_effects
+from bmmv.methods.default.tuning import TUNINGS
 
 PHOTOS = [data.astronaut()[100:356, 100:356], data.coffee()[100:356, 200:456]]
 
@@ -32,3 +37,20 @@ def test_a_table_is_rewritten_in_place(tmp_path, monkeypatch):
     (tmp_path / "t.h").write_text("int a[2][2] = {{0}};\nint b[1] = {7};\n")
     tables.write_table("t.h", "a", np.array([[1, -2], [3, 4]]))
     assert (tmp_path / "t.h").read_text() == "int a[2][2] = {{1,-2},{3,4}};\nint b[1] = {7};\n"
+
+
+def test_the_effects_of_knobs_are_told_apart():
+    random, effects = np.random.default_rng(0), np.array([[0.02], [-0.01], [0.0]])
+    results = []
+    for turns in random.integers(-1, 2, (10, 8, 3)):
+        both = np.vstack([turns, -turns])
+        results.append((turns, both @ effects - 0.05 * (both**2).sum(axis=1, keepdims=True)))
+    assert np.allclose(fit_effects(results), effects)
+
+
+def test_a_tuning_that_starves_luma_loses_by_every_judge():
+    present = TUNINGS["visual"]
+    starved = replace(present, gains=((-8,) * 6 + (0, 0), *present.gains[1:]))
+    same, worse = savings(data.astronaut()[:192, 128:320].copy(), 2500, present, [present, starved])
+    assert (same == 0).all()
+    assert (worse < -0.1).all()

@@ -9,6 +9,9 @@ from PIL import Image
 from skimage import data as samples
 
 import bmmv
+from bmmv.encoder import encode_pixels
+from bmmv.header import Header
+from bmmv.options import EncodeOptions
 from bmmv.sizes import size_name
 
 SIDES = st.integers(1, 70)
@@ -109,7 +112,11 @@ def test_a_region_of_interest_comes_first_and_the_rest_still_arrives():
 
 
 def test_standard_weights_stay_out_of_the_header():
-    graphic = np.zeros((120, 160, 3), np.uint8)
-    graphic[30:60, 40:99] = 200
-    lengths = [bmmv.info(bmmv.encode(pixels)).header_bytes for pixels in (photo(), graphic)]
-    assert lengths[0] < 45 < lengths[1]
+    def parameter_bytes(pixels, **options):
+        return len(Header.parse(encode_pixels(pixels, EncodeOptions(), **options)).parameters)
+
+    flags_and_means, matrix, gains = 7, 9, 12
+    assert parameter_bytes(photo(), encoder=1) == flags_and_means
+    assert parameter_bytes(photo()) == flags_and_means + matrix
+    explicit = Header.parse(bmmv.encode(photo(), format_version=1)).parameters
+    assert len(explicit) == flags_and_means + matrix + gains

@@ -38,7 +38,7 @@ def test_a_picture_with_a_shape_arrives_within_96_bytes():
 
 def test_more_bytes_never_make_the_picture_noticeably_worse():
     pixels = photo(96, 80)
-    data = bmmv.encode(pixels, tune="psnr")
+    data = bmmv.encode(pixels, tune="psnr", quality=86)
     decoder, best = bmmv.Decoder(), 0
     decoder.feed(data[:200])
     for start in range(200, len(data), 3):

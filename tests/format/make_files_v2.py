@@ -33,6 +33,10 @@ def _files():
         "sharp-two-sheets": sheets,
         "sharp-cut-region": bmmv.cut(sheets, region=(1190, 3, 100, 20)),
         "sharp-display-p3": _in_display_p3(screen(83, 41)),
+        "thrift": bmmv.encode(photo(83, 61), quality=40),
+        "thrift-grey": bmmv.encode(photo(37, 27, 1)),
+        "thrift-rgba": bmmv.encode(photo(37, 27, 4)),
+        "thrift-empty-levels": bmmv.encode(photo(131, 97), max_bytes=200),
         "display-p3": _in_display_p3(photo(37, 27)),
     }
 

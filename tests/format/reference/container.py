@@ -7,7 +7,7 @@ from .fields import Reader
 from .layout import stream_levels
 from .sharp import sheet_spans
 
-DISPLAY_P3, SHARP_LAYER = 1, 2
+DISPLAY_P3, SHARP_LAYER, THRIFT = 1, 2, 4
 
 
 @dataclass
@@ -29,7 +29,7 @@ def read_header(data):
     assert zlib.crc32(data[: length - 4]).to_bytes(4, "little") == data[length - 4 : length]
     reader = Reader(data[6 : length - 4])
     features = reader.number() if data[4] > 1 else 0
-    assert features <= DISPLAY_P3 + SHARP_LAYER
+    assert features <= DISPLAY_P3 + SHARP_LAYER + THRIFT
     method, packed = reader.take(2)
     assert method == 0
     width, height = reader.numbers(2)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .container import THRIFT
 from .fields import Reader
 
 STANDARD_MATRIX = [[74, 107, -15], [74, -41, -7], [74, -39, 120]]
@@ -9,6 +10,11 @@ STANDARD_GAINS = [
     [-2, -1, 4, 5, 5, 5, -1, -1],
     [-5, -2, -1, 0, 1, 3, -1, -1],
     [-5, -3, -2, -1, 3, 3, -1, -1],
+]
+THRIFTY_GAINS = [
+    [0, 2, 4, 5, 5, 5, -1, 0],
+    [-3, -1, -1, 0, 0, 2, -1, -1],
+    [-4, -3, -3, -2, 0, 1, -1, -1],
 ]
 
 
@@ -21,6 +27,7 @@ class Parameters:
     matrix: list
     gains: list
     roi: list | None
+    thrifty: bool
 
     def gain(self, channel, level, diagonal=False):
         entries = self.gains[channel]
@@ -37,13 +44,13 @@ def read_parameters(header):
     lossless, standard = bool(flags & 1), bool(flags & 16)
     colours = 3 if header.channels >= 3 else 1
     means = [reader.signed(2) for _ in range(header.channels)]
-    matrix = STANDARD_MATRIX
-    if colours == 3 and not lossless and not standard:
+    matrix, thrifty = STANDARD_MATRIX, bool(header.features & THRIFT)
+    if colours == 3 and not lossless and (thrifty or not standard):
         matrix = [[reader.signed(1) for _ in range(3)] for _ in range(3)]
-    gains = STANDARD_GAINS[:colours] if standard else []
+    gains = (THRIFTY_GAINS if thrifty else STANDARD_GAINS)[:colours] if standard else []
     while len(gains) < header.channels:
         gains.append([0] * 8 if lossless else _read_gains(reader))
     roi = reader.numbers(4) if flags & 2 else None
     assert not reader.rest
     block_side = (0, 16, 32, 64)[flags >> 2 & 3]
-    return Parameters(lossless, block_side, flags >> 5, means, matrix, gains, roi)
+    return Parameters(lossless, block_side, flags >> 5, means, matrix, gains, roi, thrifty)

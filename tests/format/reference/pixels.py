@@ -40,7 +40,8 @@ def _dequantised(layout, level, index):
         unit = 1 if lossless else quarter_power(4 * (band.floor - 1) - gain) / (norm * 2**level)
         for place, known in band.significant.items():
             h = 2 ** (known.lowest_bit + 1)
-            pull = 1 / 8 if known.magnitude == 1 << known.lowest_bit else 1 / 32
+            is_new = known.magnitude == 1 << known.lowest_bit
+            pull = 1 / 8 if is_new and not layout.parameters.thrifty else 1 / 32
             value = np.float32(4 * known.magnitude + h - h * pull) * (scales[place] * (unit / 4))
             values[place] = known.sign * (rounded(value - 511 / 1024, True) if lossless else value)
     return values
@@ -83,6 +84,8 @@ def _noise(layout, level, for_alpha=False):
         t = _least_step(group)
         if parameters.lossless:
             fade = 4 if for_alpha and not group.stream.finished else 0
+        elif parameters.thrifty and not for_alpha and not group.stream.begun:
+            fade = 0
         else:
             fade = 4 if for_alpha else clamp(t + 1 - 4 * parameters.filter_plane, 0, 4)
         noise[np.ix_(group.rows, group.columns)] *= quarter_power(t - 4 - 4 * level) * fade / 4

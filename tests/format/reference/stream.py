@@ -31,12 +31,14 @@ class Stream:
         self.planes = range(max(floors) + 13, min(floors) - 1, -1)
         self.plane, self.pass_number = self.planes[0], 1
         self.step, self.finished = 4 * self.plane + 3, False
+        self.begun = False
 
     def decode(self):
         has_map = self.layout.parameters.block_side and self.groups[0].level == 3
         if not has_map and not any(band.tiles for band in self.bands):
             self.step, self.finished = -1, True
         elif self.content:
+            self.begun = True
             with suppress(EOFError):
                 if has_map:
                     read_weights(self.decoder, self._own_weights())

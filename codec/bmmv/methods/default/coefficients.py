@@ -37,7 +37,7 @@ class Coefficients:
         self, shape: Shape, parameters: Parameters, weight_map: NDArray[np.int8], threads: int
     ) -> None:
         self._core, self._threads, self._parameters = native.core(), threads, parameters
-        raw = Header(shape, "bmmv", parameters.pack()).raw()
+        raw = Header(shape, "bmmv", parameters.pack(), features=parameters.features).raw()
         self._handle = native.allocated(
             self._core.bmmv_encoder_new(ctypes.byref(raw), weight_map.ctypes.data)
         )

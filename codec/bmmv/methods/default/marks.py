@@ -12,16 +12,17 @@ from bmmv.sizes import STAGE_REDUCTIONS
 _STAGE_ERROR = 255**2 / 1000
 """The mean squared error at 30 dB."""
 _ROUNDING_ERROR = 1 / 12
-# In a smooth photo, S1 is much of the file. Its 1/64 picture may keep this much more error, to stay
+# Encoder 1 alone lets a finished 1/64 picture keep this many times the error of the whole, to stay
 # within this share of the bytes.
 _THUMBNAIL_LEEWAY, _THUMBNAIL_SHARE = 2.5, 0.11
 
 
 def stage_marks(
-    errors: NDArray[np.float64], order: Order, length: int, lossless: bool
+    errors: NDArray[np.float64], order: Order, length: int, lossless: bool, encoder: int
 ) -> tuple[list[int], list[int]]:
     """Where each size shows well, and where it is finished, in `length` bytes of chunk data."""
     errors = errors.copy()
+    # Until S2 is first placed, the three finest levels keep all of their error.
     errors[:S2_LEVEL, order.first_fine_step + 1 :] = errors[:S2_LEVEL, -1:]
     # In the order of the file; a size's error is that of the levels above it.
     positions = order.positions[::-1]
@@ -43,6 +44,7 @@ def stage_marks(
     if lossless:
         return ends, [length] * len(ends)
     finished = [first_within(curve, final_error) for curve in curves]
-    nearly = first_within(curves[0], final_error * _THUMBNAIL_LEEWAY)
-    finished[0] = min(finished[0], max(nearly, int(length * _THUMBNAIL_SHARE)))
+    if encoder == 1:
+        nearly = first_within(curves[0], final_error * _THUMBNAIL_LEEWAY)
+        finished[0] = min(finished[0], max(nearly, int(length * _THUMBNAIL_SHARE)))
     return ends, finished

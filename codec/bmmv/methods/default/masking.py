@@ -12,8 +12,12 @@ from bmmv.methods.interface import Pixels
 from bmmv.sizes import reduced_side
 from bmmv.threads import Task, run_tasks
 
+FLAT_VARIANCE = 0.01
+"""A cell with less is of one colour."""
 _CELL_SHIFT = 3
 _MAX_WEIGHT = 4
+# The doublings of activity in a block of an ordinary photo.
+_MIDDLING = 7.5
 
 Floats = NDArray[np.float32]
 
@@ -34,6 +38,8 @@ class Masking:
     """The weight lost when brightness doubles."""
     centring: float
     """The part of the image's mean weight that is taken off every block."""
+    bend: float = 0
+    """Gives weight back to the calmest and the busiest blocks, by the square of the doublings."""
     block_shift: int = 5
 
 
@@ -47,9 +53,11 @@ def weight_map(cells: Floats, masking: Masking) -> NDArray[np.int8]:
     activity = masking.calm + variances
     # A flat cell beside an edge shows ringing, however much its block varies.
     activity += np.minimum(masking.wide_share * means.var(axis=0), 2 * activity)
+    # In doublings. The constants below only put the weight of a calm, mid-grey block at 0.
     pooled = -np.log2((activity**-masking.pooling).mean(axis=0)) / masking.pooling
     weights = masking.strength * (6 - pooled)
     weights -= masking.darkness * np.log2((means.mean(axis=0) + 32) / 144)
+    weights += masking.bend * ((pooled - _MIDDLING) ** 2 - 2)
     weights -= masking.centring * weights.mean()
     rounded: NDArray[np.int8] = np.rint(weights).clip(-_MAX_WEIGHT, _MAX_WEIGHT).astype(np.int8)
     return rounded

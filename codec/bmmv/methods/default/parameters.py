@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from bmmv import native
 from bmmv.header import number
 from bmmv.sizes import Region
+from bmmv.versions import Feature
 
 _LOSSLESS_FLAG, _ROI_FLAG, _STANDARD_FLAG = 1, 2, 16
 _MATRIX_BYTES, _GAIN_BYTES = 9, 4
@@ -31,18 +32,22 @@ class Parameters:
     what the diagonal band gets beyond that at level 1 and at the others."""
     to_rgb: Sequence[Sequence[int]] = ()
     """Rows for red, green and blue, in units of 1 / MATRIX_UNIT. Empty for grey."""
+    features: Feature = Feature.NONE
 
     def pack(self) -> bytes:
         flags = self.lossless * _LOSSLESS_FLAG | (self.roi is not None) * _ROI_FLAG
         flags |= _BLOCK_CODES[self.block_shift] << 2 | self.filter_plane << 5
         nibbles = np.array(self.gains, np.int8).reshape(-1, 2).view(np.uint8) + 8
-        weights = np.array(self.to_rgb, np.int8).tobytes()
-        weights += (nibbles[:, 0] | nibbles[:, 1] << 4).tobytes()
-        standard = _standard_weights(bool(self.to_rgb))
-        flags |= weights.startswith(standard) * _STANDARD_FLAG
+        matrix = np.array(self.to_rgb, np.int8).tobytes()
+        weights = matrix + (nibbles[:, 0] | nibbles[:, 1] << 4).tobytes()
+        kept = len(matrix) if Feature.THRIFT in self.features else 0
+        standard = _standard_weights(bool(matrix), Feature.THRIFT in self.features)
+        if weights.startswith(standard, kept):
+            flags |= _STANDARD_FLAG
+            weights = weights[:kept] + weights[kept + len(standard) :]
         means = np.rint(np.multiply(self.means, 32)).astype("<i2").tobytes()
         roi = b"".join(map(number, self.roi or ()))
-        return bytes([flags]) + means + weights.removeprefix(standard) + roi
+        return bytes([flags]) + means + weights + roi
 
     def from_rgb(self) -> NDArray[np.float32]:
         """By cofactors of whole numbers, so that every machine encodes to the same bytes."""
@@ -54,9 +59,12 @@ class Parameters:
         return np.ascontiguousarray(inverse, np.float32)
 
 
-def _standard_weights(colour: bool) -> bytes:
-    both = ctypes.string_at(native.core().bmmv_standard_weights(), _MATRIX_BYTES + 3 * _GAIN_BYTES)
-    return both if colour else both[_MATRIX_BYTES : _MATRIX_BYTES + _GAIN_BYTES]
+def _standard_weights(colour: bool, thrifty: bool) -> bytes:
+    """The bytes that the standard flag stands for. A thrifty file always spells its matrix out."""
+    gains_at = _MATRIX_BYTES + thrifty * 3 * _GAIN_BYTES
+    end = gains_at + (3 if colour else 1) * _GAIN_BYTES
+    table = ctypes.string_at(native.core().bmmv_standard_weights(), end)
+    return table if colour and not thrifty else table[gains_at:]
 
 
 def is_lossless(packed: bytes) -> bool:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bmmv.methods.default.masking import Masking, measure_cells, weight_map
-from bmmv.methods.default.parameters import MATRIX_UNIT, Parameters
+from bmmv.methods.default.axes import Matrix, principal_axes, tilted_axes
+from bmmv.methods.default.masking import FLAT_VARIANCE, Floats, Masking, weight_map
+from bmmv.methods.default.parameters import Parameters
 from bmmv.methods.interface import Pixels
 from bmmv.options import EncodeOptions
+from bmmv.versions import ENCODER_VERSION, Feature
 
 
 @dataclass(frozen=True)
@@ -16,29 +18,59 @@ class Tuning:
     gains: tuple[tuple[int, ...], ...]
     """For luma and the two chromas, as in Parameters."""
     filter_plane: int
-    to_rgb: tuple[tuple[int, ...], ...] | None = None
-    """None fits the axes to each image."""
+    to_rgb: Matrix | None = None
+    """None takes each image's principal axes."""
+    tilt: float | None = None
+    """How far luma takes on the colour that goes with it. None leaves `to_rgb` as it is."""
     masking: Masking | None = None
+    features: Feature = Feature.NONE
+    """Used unless version 1 is asked for."""
 
 
-# From `python bench/train weights FOLDER`, with the coarsest levels evened out for tiny previews.
-# The core knows these gains and axes, so that a header names them with one flag.
+# From `python bench/train weights`. The core knows these gains, so that a flag can name them.
 _PHOTO = Tuning(
+    gains=(
+        (0, 2, 4, 5, 5, 5, -1, 0),
+        (-3, -1, -1, 0, 0, 2, -1, -1),
+        (-4, -3, -3, -2, 0, 1, -1, -1),
+    ),
+    # Near the default quality the filter no longer helps a photo, and adds a third to its time.
+    filter_plane=5,
+    to_rgb=((74, 105, -19), (74, -43, -15), (74, -41, 112)),
+    tilt=0.85,
+    masking=Masking(
+        calm=32, wide_share=0.05, pooling=0.5, strength=0.5, darkness=0.3, centring=0.5, bend=0.03
+    ),
+    features=Feature.THRIFT,
+)
+# Beside a flat area, ringing shows at any quality, and an edge hides little.
+_GRAPHIC = replace(
+    _PHOTO,
+    gains=((1, 3, 5, 6, 6, 6, -1, -1), *_PHOTO.gains[1:]),
+    filter_plane=2,
+    masking=Masking(
+        calm=90, wide_share=0.05, pooling=0.5, strength=0.2, darkness=0.4, centring=0.5
+    ),
+)
+# The filter stays on, since its fading could make a longer prefix a little worse.
+_PSNR = Tuning(gains=((2, 2, 2, 2, 2, 2, 0, 0),) * 3, filter_plane=0)
+TUNINGS = {"visual": _PHOTO, "graphic": _GRAPHIC, "psnr": _PSNR}
+
+# Encoder 1's, which stores need for ever. They were fitted to SSIMULACRA 2 alone.
+_FIRST_PHOTO = Tuning(
     gains=(
         (-2, -1, 4, 5, 5, 5, -1, -1),
         (-5, -2, -1, 0, 1, 3, -1, -1),
         (-5, -3, -2, -1, 3, 3, -1, -1),
     ),
-    # Near the default quality the filter adds nothing to a photo's score, and a third to its time.
     filter_plane=5,
     to_rgb=((74, 107, -15), (74, -41, -7), (74, -39, 120)),
     masking=Masking(
         calm=30, wide_share=0.25, pooling=0.6, strength=0.65, darkness=0.8, centring=0.5
     ),
 )
-# Beside a flat area, ringing and colour that bleeds show at any quality, and an edge hides little.
-_GRAPHIC = replace(
-    _PHOTO,
+_FIRST_GRAPHIC = replace(
+    _FIRST_PHOTO,
     gains=(
         (-1, 1, 4, 5, 5, 5, 0, 0),
         (-4, -2, 0, 1, 2, 4, -1, -1),
@@ -49,32 +81,25 @@ _GRAPHIC = replace(
         calm=30, wide_share=0.25, pooling=0.6, strength=0.35, darkness=0.4, centring=0.5
     ),
 )
-TUNINGS = {
-    "visual": _PHOTO,
-    "graphic": _GRAPHIC,
-    # The filter stays on, since its fading could make a longer prefix a little worse.
-    "psnr": Tuning(gains=((2, 2, 2, 2, 2, 2, 0, 0),) * 3, filter_plane=0),
-}
+_FIRST_TUNINGS = {"visual": _FIRST_PHOTO, "graphic": _FIRST_GRAPHIC, "psnr": _PSNR}
+
 # A picture is a graphic when this share of its cells is flat.
-_FLAT_SHARE, _FLAT_VARIANCE = 0.25, 0.01
-# An outline that wavers shows more than a colour that does.
+_FLAT_SHARE = 0.25
+# Alpha is coded more finely than colour, because errors in an outline are easier to see.
 _ALPHA_GAINS = (7, 7, 7, 7, 7, 7, 0, 0)
-_AXIS_SAMPLES = 20_000
 
 
 def choose_parameters(
-    pixels: Pixels, options: EncodeOptions, threads: int
+    pixels: Pixels, cells: Floats, options: EncodeOptions, encoder: int = ENCODER_VERSION
 ) -> tuple[Parameters, NDArray[np.int8]]:
     """The parameters but for the means, and the weight of each block."""
     channels = pixels.shape[2]
     means, weights = [0.0] * channels, np.zeros(1, np.int8)
     if options.lossless:
         return Parameters(means, lossless=True, roi=options.roi), weights
-    tuning, colours = TUNINGS[options.tune], 1 if channels < 3 else 3
-    if tuning.masking:
-        cells = measure_cells(pixels, threads)
-        if np.mean(cells[:, :, 1] < _FLAT_VARIANCE) > _FLAT_SHARE:
-            tuning = TUNINGS["graphic"]
+    tunings = _FIRST_TUNINGS if encoder == 1 else TUNINGS
+    tuning = tunings[visual_kind(cells) if options.tune == "visual" else options.tune]
+    colours = 1 if channels < 3 else 3
     if tuning.masking:
         weights = weight_map(cells, tuning.masking)
     parameters = Parameters(
@@ -83,21 +108,18 @@ def choose_parameters(
         block_shift=tuning.masking.block_shift if tuning.masking else 0,
         filter_plane=tuning.filter_plane,
         gains=tuning.gains[:colours] + (_ALPHA_GAINS,) * (channels - colours),
-        to_rgb=() if colours == 1 else tuning.to_rgb or _fitted_axes(pixels),
+        to_rgb=() if colours == 1 else _axes(pixels, tuning),
+        features=Feature.NONE if options.format_version == 1 else tuning.features,
     )
     return parameters, weights
 
 
-def _fitted_axes(pixels: Pixels) -> list[list[int]]:
-    """The principal axes of the steps between nearby pixels, strongest first."""
-    height, width, _ = pixels.shape
-    spacing = int((height * width / _AXIS_SAMPLES) ** 0.5) | 1
-    reach = 2
-    here = pixels[:-reach:spacing, :-reach:spacing, :3].astype(np.int64)
-    steps = (here - pixels[reach::spacing, reach::spacing, :3]).reshape(-1, 3)
-    # The added grey and orange-blue steps settle the axes of a picture that has none of its own.
-    scatter = steps.T @ steps + np.array([[5, 3, 1], [3, 3, 3], [1, 3, 5]])
-    axes = np.linalg.eigh(scatter.astype(float)).eigenvectors[:, ::-1]
-    axes *= np.where(axes[0] < 0, -1, 1)
-    rows: list[list[int]] = np.clip(np.rint(axes * MATRIX_UNIT), -127, 127).astype(int).tolist()
-    return rows
+def visual_kind(cells: Floats) -> str:
+    """The key of the tuning that `tune="visual"` takes for a picture."""
+    return "graphic" if np.mean(cells[:, :, 1] < FLAT_VARIANCE) > _FLAT_SHARE else "visual"
+
+
+def _axes(pixels: Pixels, tuning: Tuning) -> Matrix:
+    if tuning.to_rgb is None:
+        return principal_axes(pixels)
+    return tuning.to_rgb if tuning.tilt is None else tilted_axes(pixels, tuning.to_rgb, tuning.tilt)
