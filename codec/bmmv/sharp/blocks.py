@@ -17,7 +17,9 @@ Mask = NDArray[np.bool_]
 _BLOCK_SHIFT = 4
 # The first look takes a grid of blocks, which is all that most photos pay for.
 _WIDEST_SPACING, _LEAST_GLANCED = 5, 100
-_LEAST_FLAT_SHARE, _LEAST_GRAPHIC_SHARE = 0.02, 0.15
+# A picture is tried if this share of its blocks is flat, and this share of its activity is drawn.
+# Dense lettering has no flat block, and so must have nearly all.
+_LEAST_FLAT_SHARE, _LEAST_GRAPHIC_SHARE, _ALL_LETTERING = 0.02, 0.15, 0.8
 _FLAT_ODDS, _SURE, _ROUNDS = -24, 64, 4
 _TEXTURE_ACTIVITY, _TEXTURE_GROUND, _TEXTURED_BLOCKS = 16, 96, 7
 _LETTERING_HARD, _DEEPEST_NOTCH = 64, 16
@@ -83,10 +85,8 @@ def survey(pixels: Pixels, spacing: int) -> Traits:
 def _looks_drawn(traits: Traits) -> bool:
     exact = (traits.repeats >= 200) | (traits.shades <= 8) & (traits.contrast >= 64)
     drawn_activity = traits.activity[(traits.photo_odds() < 0) & (traits.contrast >= 24)].sum()
-    return bool(
-        exact.mean() >= _LEAST_FLAT_SHARE
-        and drawn_activity > _LEAST_GRAPHIC_SHARE * traits.activity.sum()
-    )
+    least_share = _LEAST_GRAPHIC_SHARE if exact.mean() >= _LEAST_FLAT_SHARE else _ALL_LETTERING
+    return bool(drawn_activity > least_share * traits.activity.sum())
 
 
 def _joined_to(seeds: Mask, within: Mask) -> Mask:
