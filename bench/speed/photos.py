@@ -14,7 +14,8 @@ from bmmv.compare.peers import Peer
 from bmmv.compare.search import BudgetSearch
 from bmmv.methods.interface import Pixels
 
-_ONE, _TWO = "bmmv", "bmmv on two threads"
+_ONE, _TWO, _EARLY = "bmmv", "bmmv on two threads", "a prefix"
+_EARLY_SHARE = 0.02
 
 
 def encode(pixels: Pixels, threads: int = 1) -> bytes:
@@ -35,6 +36,8 @@ def rows(
         for name, data, encoding, decoding in _entrants(pixels, peers, two_threads):
             encodes[name], decodes[name] = encoding, decoding
             bits[name] += 8 * len(data)
+        data = encode(pixels)
+        decodes[_EARLY] = partial(bmmv.decode, data[: _early_length(data)], threads=1)
         for step, jobs in (("Encode", encodes), ("Decode", decodes)):
             for name, best in stopwatch.best(jobs).items():
                 seconds[step][name] += best
@@ -51,6 +54,14 @@ def rows(
         if two_threads:
             ratio = f"{spent[_ONE] / spent[_TWO]:.2f}× the speed of one"
             yield Row(f"{step}, two threads, same result", ratio, speed[_TWO])
+    spent = seconds["Decode"]
+    ratio = f"{spent[_EARLY] / spent[peers[0].name]:.2f}× the time of {peers[0].name}, whole"
+    what = f"Draw the first {_EARLY_SHARE:.0%} at full size"
+    yield Row(what, ratio, f"{total / spent[_EARLY] / 1e6:.1f} MP/s")
+
+
+def _early_length(data: bytes) -> int:
+    return max(int(len(data) * _EARLY_SHARE), bmmv.info(data).header_bytes)
 
 
 def _entrants(

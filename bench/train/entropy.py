@@ -1,4 +1,4 @@
-"""Trains the entropy coder: the scores' stamps, the signs' weights and the starting chances."""
+"""Trains the entropy coder: the heats' stamps, the signs' weights and the starting chances."""
 
 import ctypes
 from collections.abc import Sequence
@@ -24,9 +24,9 @@ COEFFICIENT = np.dtype(
 )
 SIGN = np.dtype([("kind", "i1"), ("positive", "i1"), ("clues", "i1", SIGN_CLUES)])
 
-# The least score that the second pass codes, as in model.h, and the chance that it stands for.
-POSSIBLE_SCORE, POSSIBLE_CHANCE = 128, 0.1
-MAX_SCORE = 8191
+# The least heat that the second pass codes, as in model.h, and the chance that it stands for.
+POSSIBLE_HEAT, POSSIBLE_CHANCE = 128, 0.1
+MAX_HEAT = 8191
 EVENTS_PER_FIT = 250_000
 
 Floats = NDArray[np.float64]
@@ -85,7 +85,7 @@ def _take(core: ctypes.CDLL, name: str, kind: np.dtype[np.void]) -> NDArray[np.v
 
 
 def fit_stamps(events: NDArray[np.void]) -> NDArray[np.int64]:
-    """Fits chance = ceiling * expit(slope * log(score + floor) + offset)."""
+    """Fits chance = ceiling * expit(slope * log(heat + floor) + offset)."""
     events = np.random.default_rng(0).permutation(events)[:EVENTS_PER_FIT]
     used = np.flatnonzero(events["neighbours"].any(axis=0))
     counts = events["neighbours"][:, used].astype(np.float32)
@@ -97,17 +97,17 @@ def fit_stamps(events: NDArray[np.void]) -> NDArray[np.int64]:
     def cost(vector: Floats) -> tuple[float, Floats]:
         ceiling, slope, floor = vector[:3].tolist()
         offsets = np.array([vector[3], 0, vector[4]], np.float32)
-        scores = counts @ vector[5:].astype(np.float32) + floor / 10
-        logs = np.log(scores)
+        heats = counts @ vector[5:].astype(np.float32) + floor / 10
+        logs = np.log(heats)
         share = expit(slope * logs + offsets[classes])
         chance = ceiling * share
         nats = -weights * np.log(np.where(found, chance, 1 - chance))
         by_log_chance = weights * np.where(found, -1, chance / (1 - chance))
         by_logit = by_log_chance * (1 - share)
-        by_score = by_logit * slope / scores
-        shape = [by_log_chance.sum() / ceiling, by_logit @ logs, by_score.sum() / 10]
+        by_heat = by_logit * slope / heats
+        shape = [by_log_chance.sum() / ceiling, by_logit @ logs, by_heat.sum() / 10]
         by_offset = np.bincount(classes, by_logit, LEVEL_CLASSES)[[0, 2]]
-        gradient = np.concatenate([shape, by_offset, by_score @ counts])
+        gradient = np.concatenate([shape, by_offset, by_heat @ counts])
         return float(nats.sum(dtype=float)) / len(events), gradient / len(events)
 
     start = np.concatenate([[0.6, 1.4, 0.3, 0, 0], 0.03 * spreads])
@@ -115,17 +115,17 @@ def fit_stamps(events: NDArray[np.void]) -> NDArray[np.int64]:
     bounds += [(0, 0.64 * spread) for spread in spreads]
     fit = minimize(cost, start, jac=True, bounds=bounds, options={"maxiter": 80})
     stamps = np.zeros(COEFFICIENT["neighbours"].shape, np.int64)
-    # One score should mean one chance in every kind of band, at least where the passes divide.
+    # One heat should mean one chance in every kind of band, at least where the passes divide.
     ceiling, slope, floor = fit.x[:3]
-    score = (POSSIBLE_CHANCE / (ceiling - POSSIBLE_CHANCE)) ** (1 / slope) - floor / 10
-    stamps[used] = np.rint(fit.x[5:] / spreads * POSSIBLE_SCORE / score).clip(0, 255)
-    if _largest_score(stamps) > MAX_SCORE:
-        raise OverflowError("the stamps can add up to more than a score holds")
+    heat = (POSSIBLE_CHANCE / (ceiling - POSSIBLE_CHANCE)) ** (1 / slope) - floor / 10
+    stamps[used] = np.rint(fit.x[5:] / spreads * POSSIBLE_HEAT / heat).clip(0, 255)
+    if _largest_heat(stamps) > MAX_HEAT:
+        raise OverflowError("the stamps can add up to more than a heat holds")
     print(f"stamps: {fit.fun / np.log(2):.4f} bits an event; shape {fit.x[:5].round(2)}")
     return stamps
 
 
-def _largest_score(stamps: NDArray[np.int64]) -> int:
+def _largest_heat(stamps: NDArray[np.int64]) -> int:
     totals = stamps.reshape(STAMP_SHAPE).sum(axis=1)
     return int((totals[:-1] * np.outer([1, 2, 2], [1, 2, 2])).sum() + totals[-1].sum())
 

@@ -39,7 +39,7 @@ Floats = NDArray[np.float32]
 class Samples(NamedTuple):
     """By channel and sample, in units of each channel's noise."""
 
-    steps: Floats
+    differences: Floats
     errors: Floats
     weights: Floats
 
@@ -87,14 +87,16 @@ def collect(images: Sequence[Pixels], level: int) -> Samples:
             ]
             gains = np.array(parameters.gains, np.float32)[:, level - 1]
             noise = drawn[y, x, 3:] * 2 ** (-gains / 4)
-            steps = (around[:, :, :3] - drawn[y, x, None, :3]) / noise[:, None]
+            differences = (around[:, :, :3] - drawn[y, x, None, :3]) / noise[:, None]
             errors = ((means[y, x] - 128) @ parameters.from_rgb().T - drawn[y, x, :3]) / noise
-            activity = (steps[:, :, 0] ** 2).reshape(-1, 4 * len(PLACES)).mean(axis=1)
+            activity = (differences[:, :, 0] ** 2).reshape(-1, 4 * len(PLACES)).mean(axis=1)
             weights = np.repeat((1 + activity) ** -MASKING_POWER, 4)
-            parts.append((steps, _centred(errors), weights / (weights @ errors**2).sum()))
+            parts.append((differences, _centred(errors), weights / (weights @ errors**2).sum()))
     order = random.permutation(sum(len(part[0]) for part in parts) // 4)[:, None] * 4 + np.arange(4)
-    steps, errors, weights = (np.concatenate(c)[order.ravel()] for c in zip(*parts, strict=True))
-    return Samples(steps.transpose(2, 0, 1).copy(), errors.T.copy(), weights / weights.mean())
+    differences, errors, weights = (
+        np.concatenate(c)[order.ravel()] for c in zip(*parts, strict=True)
+    )
+    return Samples(differences.transpose(2, 0, 1).copy(), errors.T.copy(), weights / weights.mean())
 
 
 def _centred(values: Floats) -> Floats:
@@ -107,38 +109,40 @@ def _centred(values: Floats) -> Floats:
 def fit_luma(samples: Samples) -> tuple[NDArray[np.int64], Floats]:
     """By Adam. Returns the table, and the correction that it makes to each sample."""
     random = np.random.default_rng(0)
-    steps, errors, weights = samples.steps[0], samples.errors[0], samples.weights
+    differences, errors, weights = samples.differences[0], samples.errors[0], samples.weights
     table = (0.15 * random.normal(size=(MIXTURES, len(PLACES) + 1))).astype(np.float32)
     units = np.array([MIXTURE_UNIT] * len(PLACES) + [OUTPUT_UNIT], np.float32)
     momentum, spread = np.zeros_like(table), np.zeros_like(table)
     for done in range(ROUNDS):
-        start = random.integers(len(steps) - BATCH) // 4 * 4
+        start = random.integers(len(differences) - BATCH) // 4 * 4
         batch = slice(start, start + BATCH)
-        mixtures = steps[batch] @ table[:, :-1].T
+        mixtures = differences[batch] @ table[:, :-1].T
         clipped = mixtures.clip(-1, 1)
         misses = (_centred(clipped @ table[:, -1]) - errors[batch]) * weights[batch]
         inner = misses[:, None] * table[:, -1] * (mixtures == clipped)
-        slope = np.column_stack([inner.T @ steps[batch], misses @ clipped])
+        slope = np.column_stack([inner.T @ differences[batch], misses @ clipped])
         momentum += 0.1 * (slope - momentum)
         spread += 0.01 * (slope**2 - spread)
         table -= 2 * (1 - done / ROUNDS) / units * momentum / (np.sqrt(spread) + 1e-8)
         table = table.clip(-127 / units, 127 / units)
     whole = np.rint(table * units)
     table = whole / units
-    corrections = _centred((steps @ table[:, :-1].T).clip(-1, 1) @ table[:, -1])
+    corrections = _centred((differences @ table[:, :-1].T).clip(-1, 1) @ table[:, -1])
     _report("luma", errors, corrections, weights)
     return whole.astype(np.int64), corrections
 
 
 def fit_chroma(samples: Samples, luma_corrections: Floats) -> NDArray[np.int64]:
     """By least squares."""
-    guides = np.tile(samples.steps[0, :, :CHROMA_NEIGHBOURS], (2, 1))
-    steps = samples.steps[1:, :, :CHROMA_NEIGHBOURS].reshape(guides.shape)
-    slopes = (steps * guides).sum(axis=1) / (8 + (guides**2).sum(axis=1))
-    terms = np.dstack([steps, steps.clip(-1, 1), guides * slopes[:, None]]).reshape(len(steps), -1)
+    guides = np.tile(samples.differences[0, :, :CHROMA_NEIGHBOURS], (2, 1))
+    differences = samples.differences[1:, :, :CHROMA_NEIGHBOURS].reshape(guides.shape)
+    slopes = (differences * guides).sum(axis=1) / (8 + (guides**2).sum(axis=1))
+    terms = np.dstack([differences, differences.clip(-1, 1), guides * slopes[:, None]]).reshape(
+        len(differences), -1
+    )
     terms = np.column_stack([terms, np.tile(luma_corrections, 2) * slopes])
     errors, weights = samples.errors[1:].ravel(), np.tile(samples.weights, 2)
-    # All but the clipped steps pass through one more clip, so solve again around each solution.
+    # Most terms pass through one more clip, so solve again around each solution.
     inner = np.arange(terms.shape[1]) % 3 != 1
     solution = np.zeros(terms.shape[1], np.float32)
 

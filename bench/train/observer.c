@@ -63,7 +63,7 @@ static void count_band(coefficient_event *event, const band_walk *w, int relatio
     int reach = stamp_side(relation, 0) / 2;
     for (int dy = -reach; dy <= reach; dy++)
         for (int dx = -reach; dx <= reach; dx++)
-            if (b->scores[at + dy * w->stride + dx] >> STRENGTH_SHIFT)
+            if (b->heats[at + dy * w->stride + dx] >> STRENGTH_SHIFT)
                 count_neighbour(event, w, relation, abs(dx), abs(dy),
                                 b->words[at + dy * w->stride + dx], word_threshold(b, w->plane));
 }
@@ -89,7 +89,7 @@ void observe_coefficients(const void *walk, long origin, uint64_t mask) {
     for (; mask && coefficient_count < CAPACITY; mask &= mask - 1) {
         int at = (int)(origin + offset_in_tile(__builtin_ctzll(mask), w->stride));
         bool significant = w->words[at] >= w->threshold;
-        int weight = !significant && w->scores[at] < POSSIBLE_SCORE / 2 ? ZEROTREE_THINNING : 1;
+        int weight = !significant && w->heats[at] < POSSIBLE_HEAT / 2 ? ZEROTREE_THINNING : 1;
         if (rand() % (weight * coefficient_thinning)) continue;
         coefficient_event *event = &coefficient_events[coefficient_count++];
         *event = (coefficient_event){(uint8_t)(2 * w->chroma + (orientation == DIAGONAL)),
@@ -120,8 +120,9 @@ void observe_level(const void *held, int level, const void *wanted, const void *
     for (int y = b->top; level == watched_level && y < b->bottom; y++) {
         for (int x = b->left; x < b->right; x++) {
             float *out = watched_picture + (y * watched_width + x) * (channels + 1);
-            for (int i = 0; i < channels; i++) out[i] = *plane_at(((const plane *)drawn)[i], x, y);
-            out[channels] = *plane_at(*(const plane *)noise, x, y / 2);
+            for (int i = 0; i < channels; i++)
+                out[i] = *raster_at(((const raster *)drawn)[i], x, y);
+            out[channels] = *raster_at(*(const raster *)noise, x, y / 2);
         }
     }
 }

@@ -33,40 +33,40 @@ INLINE void read_pixels(const parameters *p, const analysis_source *source, cons
                 (float)(pixels[p->channels * x + channel] - 128) * (rounder ? 1 : 1 / GREY_SCALE);
 }
 
-/* `step` is 2 along a row, and 1 across two rows. */
-INLINE void join_pairs(const float *restrict firsts, const float *restrict seconds, int step,
+/* `spacing` is 2 along a row, and 1 across two rows. */
+INLINE void join_pairs(const float *restrict firsts, const float *restrict seconds, int spacing,
                        float share, int count, float *restrict means, float *restrict differences,
                        float rounder) {
     for (int x = 0; x < count; x++) {
-        differences[x] = firsts[step * x] - seconds[step * x];
-        means[x] =
-            seconds[step * x] + MEAN_ABOVE_SECOND(differences[x], share,
-                                                  step == 2 ? ALONG_ROWS : ALONG_COLUMNS, rounder);
+        differences[x] = firsts[spacing * x] - seconds[spacing * x];
+        means[x] = seconds[spacing * x] +
+                   MEAN_ABOVE_SECOND(differences[x], share,
+                                     spacing == 2 ? ALONG_ROWS : ALONG_COLUMNS, rounder);
     }
 }
 
 INLINE void subtract_prediction(float *restrict differences, const float *restrict means,
-                                ptrdiff_t step, int count, float rounder) {
+                                ptrdiff_t spacing, int count, float rounder) {
     for (int x = 0; x < count; x++)
-        differences[x] -= PREDICTED_DIFFERENCE(means[x - 2 * step], means[x - step],
-                                               means[x + step], means[x + 2 * step], rounder);
+        differences[x] -= PREDICTED_DIFFERENCE(means[x - 2 * spacing], means[x - spacing],
+                                               means[x + spacing], means[x + 2 * spacing], rounder);
 }
 
 /* `samples` starts at the first pair of `held`; `low` and `high` reach around the group's pairs. */
-INLINE void analyse_row(const pyramid *p, const group *g, box held, const float *samples, plane low,
-                        plane high, float rounder) {
+INLINE void analyse_row(const pyramid *p, const group *g, box held, const float *samples,
+                        raster low, raster high, float rounder) {
     int width = p->level[g->level - 1].width;
     int count = least(held.right, width / 2) - held.left, last = count - 1;
-    float *means = plane_at(low, held.left, 0), *differences = plane_at(high, held.left, 0);
+    float *means = raster_at(low, held.left, 0), *differences = raster_at(high, held.left, 0);
     join_pairs(samples, samples + 1, 2, 0.5f, count, means, differences, rounder);
     if (count < box_width(held)) means[count] = samples[2 * count];
     else
         join_pairs(samples + 2 * last, samples + 2 * last + 1, 2,
                    first_share(p->level[0].width, g->level, held.right - 1, rounder), 1,
                    means + last, differences + last, rounder);
-    plane_mirror(low, (box){low.left, 0, g->place.right + PREDICTION_REACH, 1},
-                 level_box(p, g->level));
-    subtract_prediction(plane_at(high, g->place.left, 0), plane_at(low, g->place.left, 0), 1,
+    raster_mirror(low, (box){low.left, 0, g->place.right + PREDICTION_REACH, 1},
+                  level_box(p, g->level));
+    subtract_prediction(raster_at(high, g->place.left, 0), raster_at(low, g->place.left, 0), 1,
                         box_width(g->place), rounder);
 }
 
@@ -83,8 +83,8 @@ static uint16_t quantise(const float *restrict values, const float *restrict wei
 
 typedef struct {
     float *samples, *weights;
-    plane rows[MAX_CHANNELS][2][2]; /* [first or second row of a pair][low or high in x] */
-    plane bands[MAX_CHANNELS][4];   /* the means, then each orientation */
+    raster rows[MAX_CHANNELS][2][2]; /* [first or second row of a pair][low or high in x] */
+    raster bands[MAX_CHANNELS][4];   /* the means, then each orientation */
 } strip;
 
 INLINE void analyse_pair(const image *im, const group *g, const analysis_source *source, box held,
@@ -99,20 +99,20 @@ INLINE void analyse_pair(const image *im, const group *g, const analysis_source 
             read_pixels(&im->parameters, source, source->pixels + start * (size_t)channels,
                         least(length, finer->width - 2 * held.left), s->samples, length, rounder);
         for (int channel = 0; channel < channels; channel++) {
-            size_t planes = (size_t)channel * (size_t)finer->width * (size_t)finer->height;
+            size_t before = (size_t)channel * (size_t)finer->width * (size_t)finer->height;
             analyse_row(p, g, held,
                         g->level == 1 ? s->samples + channel * length
-                                      : source->finer + planes + start,
+                                      : source->finer + before + start,
                         s->rows[channel][row][0], s->rows[channel][row][1], rounder);
         }
     }
     for (int channel = 0; channel < channels; channel++)
         for (int high = 0; high < 2; high++)
-            join_pairs(plane_at(s->rows[channel][0][high], left, 0),
-                       plane_at(s->rows[channel][row_count - 1][high], left, 0), 1,
+            join_pairs(raster_at(s->rows[channel][0][high], left, 0),
+                       raster_at(s->rows[channel][row_count - 1][high], left, 0), 1,
                        first_share(p->level[0].height, g->level, y, rounder), box_width(g->place),
-                       plane_at(s->bands[channel][high], left, y),
-                       plane_at(s->bands[channel][2 + high], left, y), rounder);
+                       raster_at(s->bands[channel][high], left, y),
+                       raster_at(s->bands[channel][2 + high], left, y), rounder);
 }
 
 INLINE void finish_row(const image *im, const group *g, const analysis_source *source, int y,
@@ -122,20 +122,20 @@ INLINE void finish_row(const image *im, const group *g, const analysis_source *s
     weight_row(im, g->level, y, left, g->place.right, s->weights);
     for (int x = 0; x < width; x++) s->weights[x] = 1 / s->weights[x];
     for (int channel = 0; channel < im->parameters.channels; channel++) {
-        const plane *bands = s->bands[channel];
+        const raster *bands = s->bands[channel];
         __builtin_memcpy(
             source->means +
                 ((size_t)channel * (size_t)grid->height + (size_t)y) * (size_t)grid->width + left,
-            plane_at(bands[0], left, y), (size_t)width * sizeof(float));
+            raster_at(bands[0], left, y), (size_t)width * sizeof(float));
         for (int high = 0; high < 2; high++)
-            subtract_prediction(plane_at(bands[2 + high], left, y), plane_at(bands[high], left, y),
-                                width, width, rounder);
+            subtract_prediction(raster_at(bands[2 + high], left, y),
+                                raster_at(bands[high], left, y), width, width, rounder);
         for (int orientation = 0; orientation < ORIENTATIONS; orientation++) {
             int index = channel * ORIENTATIONS + orientation;
             box held = band_box(im, g, orientation);
             if (row < held.bottom)
                 largest[index] =
-                    quantise(plane_at(bands[1 + orientation], left, y), s->weights,
+                    quantise(raster_at(bands[1 + orientation], left, y), s->weights,
                              1 / band_unit(&im->parameters, g->level, index), held.right,
                              g->bands[index].words + row * g->stride, largest[index]);
         }
@@ -154,7 +154,7 @@ INLINE void analyse_strips(const image *im, const group *g, const analysis_sourc
         for (int y = most(extent.top, 0); y < least(extent.bottom, level.bottom); y++)
             analyse_pair(im, g, source, held, y, s, rounder);
         for (int i = 0; i < 2 * im->parameters.channels; i++)
-            plane_mirror(s->bands[i / 2][i % 2], extent, level);
+            raster_mirror(s->bands[i / 2][i % 2], extent, level);
         for (int y = top; y < bottom; y++) finish_row(im, g, source, y, s, largest, rounder);
     }
 }
@@ -168,8 +168,8 @@ bool analyse(const image *im, const group *g, const analysis_source *source, uin
     strip s = {.samples = memory, .weights = memory + 2 * channels * wide};
     float *next = s.weights + wide;
     for (int i = 0; i < 4 * channels; i++, next += wide * (height + 1)) {
-        s.rows[i / 4][i / 2 % 2][i % 2] = (plane){next, g->place.left - PREDICTION_REACH, 0, wide};
-        s.bands[i / 4][i % 4] = (plane){next + wide, g->place.left, 0, box_width(g->place)};
+        s.rows[i / 4][i / 2 % 2][i % 2] = (raster){next, g->place.left - PREDICTION_REACH, 0, wide};
+        s.bands[i / 4][i % 4] = (raster){next + wide, g->place.left, 0, box_width(g->place)};
     }
     if (im->parameters.lossless) analyse_strips(im, g, source, &s, largest, TO_NEAREST);
     else analyse_strips(im, g, source, &s, largest, 0);

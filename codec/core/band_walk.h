@@ -2,7 +2,7 @@
 #ifndef BMMV_BAND_WALK_H
 #define BMMV_BAND_WALK_H
 
-#include "scores.h"
+#include "heat.h"
 
 typedef struct {
     const group *group;
@@ -11,14 +11,14 @@ typedef struct {
     ptrdiff_t stride;
     bool chroma;
     uint16_t threshold;
-    uint16_t *words, *scores;
+    uint16_t *words, *heats;
     const stamp *own_stamps;
     const uint16_t *own_window, *sign_chances; /* each at its middle */
     contexts *contexts;
     context *significance;
-    const uint8_t *score_classes;
+    const uint8_t *heat_classes;
     int16_t *sign_weights;
-    ptrdiff_t colours[2]; /* from chroma to the other two colours' scores; 0 where they sleep */
+    ptrdiff_t colours[2]; /* from chroma to the other two colours' heats; 0 where they sleep */
 } band_walk;
 
 typedef struct {
@@ -41,10 +41,10 @@ static band_walk band_walk_of(const image *im, const group *g, int index, int st
         .chroma = is_chroma(&im->parameters, channel),
         .threshold = (uint16_t)word_threshold(b, plane_of(step)),
         .words = b->words,
-        .scores = b->scores,
+        .heats = b->heats,
         .own_stamps = stamps_for(im, index, OWN),
         .contexts = &m->contexts,
-        .score_classes = im->stamps.score_classes,
+        .heat_classes = im->stamps.heat_classes,
         .sign_chances = im->stamps.sign_chances + MAX_SIGN_LOGIT,
         .sign_weights = m->signs[index],
     };

@@ -17,9 +17,9 @@ enum { ROWS_AHEAD = 6 };
                 *row_end = g + box_width(areas);                                                   \
              g < row_end; g++)
 
-void fill_scales(const image *im, int level, box held, plane scales) {
+void fill_scales(const image *im, int level, box held, raster scales) {
     for (int y = held.top; y < held.bottom; y++)
-        weight_row(im, level, y, held.left, held.right, plane_at(scales, held.left, y));
+        weight_row(im, level, y, held.left, held.right, raster_at(scales, held.left, y));
 }
 
 INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict scales, float unit,
@@ -36,7 +36,8 @@ INLINE void dequantise_row(const uint16_t *restrict words, const float *restrict
     }
 }
 
-bool dequantise(const image *im, int level, int index, box held, plane scales, plane coefficients) {
+bool dequantise(const image *im, int level, int index, box held, raster scales,
+                raster coefficients) {
     bool awake = false;
     EACH_GROUP(g, im, level, held) awake |= g->bands[index].woke != ASLEEP;
     if (!awake) return false;
@@ -46,7 +47,7 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
         const band *b = &g->bands[index];
         box part = box_overlap(held, g->place);
         for (int y = part.top; y < part.bottom; y++) {
-            float *out = plane_at(coefficients, part.left, y);
+            float *out = raster_at(coefficients, part.left, y);
             if (b->woke == ASLEEP) {
                 __builtin_memset(out, 0, (size_t)box_width(part) * sizeof *out);
                 continue;
@@ -56,7 +57,7 @@ bool dequantise(const image *im, int level, int index, box held, plane scales, p
             /* Rows are too short and far apart for the processor to foresee. */
             for (int x = 0; x < box_width(part) + 32 && y + ROWS_AHEAD < part.bottom; x += 32)
                 __builtin_prefetch(words + ROWS_AHEAD * g->stride + x);
-            dequantise_row(words, plane_at(scales, part.left, y), unit, box_width(part), new_pull,
+            dequantise_row(words, raster_at(scales, part.left, y), unit, box_width(part), new_pull,
                            out, rounder_for(im->parameters.lossless));
         }
     }
@@ -75,7 +76,7 @@ static float noise_of(const image *im, const group *own, noise_use use) {
     return quarter_octaves(step - 4 - 4 * own->level) * (float)fade / PASSES;
 }
 
-bool fill_noise(const image *im, int level, box pairs, plane scales, noise_use use, plane noise) {
+bool fill_noise(const image *im, int level, box pairs, raster scales, noise_use use, raster noise) {
     bool any = false;
     EACH_GROUP(g, im, level, pairs) any |= noise_of(im, g, use) > 0;
     if (!any) return false;
@@ -83,8 +84,8 @@ bool fill_noise(const image *im, int level, box pairs, plane scales, noise_use u
         float size = noise_of(im, g, use);
         box part = box_overlap(pairs, g->place);
         for (int y = part.top; y < part.bottom; y++) {
-            const float *restrict from = plane_at(scales, part.left, y);
-            float *restrict to = plane_at(noise, 2 * part.left, y);
+            const float *restrict from = raster_at(scales, part.left, y);
+            float *restrict to = raster_at(noise, 2 * part.left, y);
             EACH_PADDED(x, box_width(part)) {
                 floats value = floats_load(from + x) * size;
                 floats_store_pairs(to + 2 * x, value, value);

@@ -1,4 +1,4 @@
-/* The encoder's steps. Python orders them, and runs the groups of a level, or any streams, on
+/* The encoder's calls. Python orders them, and runs the groups of a level, or any streams, on
    threads. */
 #ifndef BMMV_ENCODER_H
 #define BMMV_ENCODER_H

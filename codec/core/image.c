@@ -83,13 +83,13 @@ static bool workspace_open(const image *im, group *g) {
     size_t tiles = (size_t)(g->tile_columns * g->tile_rows) * sizeof(tile_state);
     /* With a border, and a byte more since crowd_around reads four at a time. */
     size_t occupied = (size_t)((g->tile_columns + 2) * (g->tile_rows + 2)) + 1;
-    size_t bands = (size_t)im->band_count, scores = (size_t)g->band_length * sizeof(uint16_t);
-    char *memory = g->workspace = allocate_array(bands, scores + tiles + occupied);
+    size_t bands = (size_t)im->band_count, heats = (size_t)g->band_length * sizeof(uint16_t);
+    char *memory = g->workspace = allocate_array(bands, heats + tiles + occupied);
     for (size_t i = 0; memory && i < bands; i++) {
         band *b = &g->bands[i];
-        b->scores = (uint16_t *)(memory + i * scores) + BAND_MARGIN * g->stride;
-        b->tiles = (tile_state *)(memory + bands * scores + i * tiles);
-        b->occupied = (uint8_t *)memory + bands * (scores + tiles) + i * occupied;
+        b->heats = (uint16_t *)(memory + i * heats) + BAND_MARGIN * g->stride;
+        b->tiles = (tile_state *)(memory + bands * heats + i * tiles);
+        b->occupied = (uint8_t *)memory + bands * (heats + tiles) + i * occupied;
         b->woke = ASLEEP;
         b->sibling_count = b->link_count = 0;
     }

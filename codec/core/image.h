@@ -17,20 +17,20 @@ typedef struct {
 } tile_state;
 
 typedef struct {
-    ptrdiff_t offset; /* from the source's score to the other band's at the same place */
+    ptrdiff_t offset; /* from the source's heat to the other band's at the same place */
     const stamp *stamps;
-} score_link;
+} heat_link;
 
 typedef struct {
     int floor;
     int woke;  /* the plane of its first significant coefficient, or ASLEEP */
     int wakes; /* the same for its children, but the encoder knows it before it codes anything */
-    uint16_t *words, *scores;
+    uint16_t *words, *heats;
     tile_state *tiles;
     uint8_t *occupied; /* per tile, with a border: it holds a significant coefficient */
-    /* The other bands, awake, whose scores this one adds to: its siblings, then chromas. */
+    /* The other bands, awake, whose heats this one adds to: its siblings, then chromas. */
     int sibling_count, link_count;
-    score_link links[4];
+    heat_link links[4];
 } band;
 
 typedef struct group {
@@ -40,7 +40,7 @@ typedef struct group {
     struct stream *stream;
     int tile_columns, tile_rows, stride, band_length;
     uint16_t *words; /* every band's; null until the group is opened */
-    void *workspace; /* scores and tiles; needed only while the stream is being coded */
+    void *workspace; /* heats and tiles; needed only while the stream is being coded */
     band bands[MAX_BANDS];
 } group;
 

@@ -1,5 +1,5 @@
 /* The block-mean transform along one axis. A pair (a, b) becomes its mean, and its difference less
-   what the neighbouring means predict. Lossless files round both steps to whole numbers. */
+   what the neighbouring means predict. Lossless files round both to whole numbers. */
 #ifndef BMMV_LIFTING_H
 #define BMMV_LIFTING_H
 
@@ -42,36 +42,36 @@ INLINE int mirrored(int index, int count) {
     return index;
 }
 
-/* Samples from a corner on. */
+/* A rectangle of samples, from its corner on. */
 typedef struct {
     float *samples;
     int left, top;
     ptrdiff_t stride;
-} plane;
+} raster;
 
-/* Each row has room for a padded loop to run past the box, two samples at a step. */
-INLINE plane plane_over(float *samples, box extent) {
-    return (plane){samples, extent.left, extent.top, box_width(extent) + 2 * PADDING};
+/* Each row has room for a padded loop to run past the box, two samples at a time. */
+INLINE raster raster_over(float *samples, box extent) {
+    return (raster){samples, extent.left, extent.top, box_width(extent) + 2 * PADDING};
 }
 
-INLINE float *plane_at(plane p, int x, int y) {
+INLINE float *raster_at(raster p, int x, int y) {
     return p.samples + (y - p.top) * p.stride + (x - p.left);
 }
 
 /* Fills what `wanted` has outside the picture with the picture's mirror image. */
-static inline void plane_mirror(plane p, box wanted, box picture) {
+static inline void raster_mirror(raster p, box wanted, box picture) {
     box inside = box_overlap(wanted, picture);
     bool sides = wanted.left < 0 || wanted.right > picture.right;
     for (int y = inside.top; sides && y < inside.bottom; y++) {
         for (int x = wanted.left; x < 0; x++)
-            *plane_at(p, x, y) = *plane_at(p, mirrored(x, picture.right), y);
+            *raster_at(p, x, y) = *raster_at(p, mirrored(x, picture.right), y);
         for (int x = inside.right; x < wanted.right; x++)
-            *plane_at(p, x, y) = *plane_at(p, mirrored(x, picture.right), y);
+            *raster_at(p, x, y) = *raster_at(p, mirrored(x, picture.right), y);
     }
     for (int y = wanted.top; y < wanted.bottom; y++)
         if (y < 0 || y >= picture.bottom)
-            __builtin_memcpy(plane_at(p, wanted.left, y),
-                             plane_at(p, wanted.left, mirrored(y, picture.bottom)),
+            __builtin_memcpy(raster_at(p, wanted.left, y),
+                             raster_at(p, wanted.left, mirrored(y, picture.bottom)),
                              (size_t)box_width(wanted) * sizeof(float));
 }
 

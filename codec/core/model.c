@@ -41,9 +41,9 @@ void stamps_init(stamp_table *table) {
     }
     for (int i = 0; i < COUNT(table->sign_chances); i++)
         table->sign_chances[i] = (uint16_t)chance_of(i - MAX_SIGN_LOGIT);
-    for (uint32_t i = POSSIBLE_SCORE >> SCORE_CLASS_SHIFT; i < sizeof table->score_classes; i++)
-        table->score_classes[i] = (uint8_t)least(
-            log_class(i << SCORE_CLASS_SHIFT, 2) - log_class(POSSIBLE_SCORE, 2), SCORE_CLASSES - 1);
+    for (uint32_t i = POSSIBLE_HEAT >> HEAT_CLASS_SHIFT; i < sizeof table->heat_classes; i++)
+        table->heat_classes[i] = (uint8_t)least(
+            log_class(i << HEAT_CLASS_SHIFT, 2) - log_class(POSSIBLE_HEAT, 2), HEAT_CLASSES - 1);
 }
 
 void model_init(model *m, const parameters *p, int level) {

@@ -8,18 +8,18 @@
 
 enum { LIKELY_PASS, POSSIBLE_PASS, ZEROTREE_PASS, REFINEMENT_PASS, PASSES };
 
-/* The least scores of the first two passes, and what any coefficient adds to its tree's total. */
-enum { LIKELY_SCORE = 320, POSSIBLE_SCORE = 128, TREE_BIAS = 6 };
+/* The least heats of the first two passes, and what any coefficient adds to its tree's total. */
+enum { LIKELY_HEAT = 320, POSSIBLE_HEAT = 128, TREE_BIAS = 6 };
 
-/* The top three bits of a score hold the signed strength of its own coefficient. */
-enum { STRENGTH_SHIFT = 13, ONE_STRENGTH = 1 << STRENGTH_SHIFT, SCORE_MASK = ONE_STRENGTH - 1 };
+/* The top three bits of a heat hold the signed strength of its own coefficient. */
+enum { STRENGTH_SHIFT = 13, ONE_STRENGTH = 1 << STRENGTH_SHIFT, HEAT_MASK = ONE_STRENGTH - 1 };
 
-enum { SCORE_CLASSES = 16, TREE_CLASSES = 16, CROWDS = 3, SHARES = 16, REFINE_CLASSES = 6 };
-enum { SCORE_CLASS_SHIFT = 4 };
+enum { HEAT_CLASSES = 16, TREE_CLASSES = 16, CROWDS = 3, SHARES = 16, REFINE_CLASSES = 6 };
+enum { HEAT_CLASS_SHIFT = 4 };
 
 /* The first index, where there is a 2, tells chroma from luma and alpha. */
 typedef struct {
-    context significance[2][2][REFINEMENT_PASS][SCORE_CLASSES]; /* [diagonal][pass] */
+    context significance[2][2][REFINEMENT_PASS][HEAT_CLASSES]; /* [diagonal][pass] */
     context tree[2][CROWDS + 1][TREE_CLASSES];
     context branch[2][SHARES]; /* [the tree's total is large] */
     context refinement[2][2][REFINE_CLASSES];
@@ -36,13 +36,13 @@ typedef struct {
     int16_t signs[MAX_BANDS][SIGN_CLUES];
 } model;
 
-/* Who adds to a coefficient's score. */
+/* Who adds to a coefficient's heat. */
 enum { OWN, FIRST_SIBLING, SECOND_SIBLING, LUMA, OTHER_CHROMA, PARENT, RELATIONS };
 
 /* A significant coefficient's age is the count of planes since it was found, at most AGES - 1. */
 enum { AGES = 4, STAMP_ROWS = 5, STAMP_CENTRE = 3 };
 
-/* What a coefficient adds to the scores around it on reaching an age. */
+/* What a coefficient adds to the heats around it on reaching an age. */
 typedef uint16_t stamp[STAMP_ROWS][LANES];
 typedef struct {
     /* By the band that takes it: [chroma]. Entry AGES + a is the sum of those up to age a. */
@@ -51,7 +51,7 @@ typedef struct {
        can be cut from it for any place of the coefficient. */
     uint16_t own_windows[2][ORIENTATIONS][WINDOW][WINDOW];
     uint16_t sign_chances[2 * MAX_SIGN_LOGIT + 1];
-    uint8_t score_classes[(SCORE_MASK >> SCORE_CLASS_SHIFT) + 1];
+    uint8_t heat_classes[(HEAT_MASK >> HEAT_CLASS_SHIFT) + 1];
 } stamp_table;
 
 /* The side of a stamp's square. Training found next to nothing beyond these. In its own band, a

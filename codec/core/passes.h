@@ -6,18 +6,18 @@
 #include "signs.h"
 
 INLINE void take_new_coefficient(coder *c, bool encoding, const band_walk *w, ptrdiff_t at) {
-    uint16_t *score = w->scores + at;
+    uint16_t *heat = w->heats + at;
     ptrdiff_t stride = w->stride;
     int clues[SIGN_CLUES];
-    sign_clues(w, score, clues);
-    /* Stamps do not depend on the sign, so the next symbol's score need not wait for it. */
-    add_stamp(score, stride, w->own_stamps[0], stamp_side(OWN, 0));
+    sign_clues(w, heat, clues);
+    /* Stamps do not depend on the sign, so the next symbol's heat need not wait for it. */
+    add_stamp(heat, stride, w->own_stamps[0], stamp_side(OWN, 0));
     bool negative = encoding && w->words[at] & 1;
-    negative = w->chroma ? code_sign(c, encoding, w, score, clues, SIGN_CLUES, negative)
-                         : code_sign(c, encoding, w, score, clues, OWN_CLUES, negative);
+    negative = w->chroma ? code_sign(c, encoding, w, heat, clues, SIGN_CLUES, negative)
+                         : code_sign(c, encoding, w, heat, clues, OWN_CLUES, negative);
     if (!encoding) w->words[at] = (uint16_t)(w->threshold | w->threshold >> 1 | negative);
-    *score = (uint16_t)(*score + (negative ? -ONE_STRENGTH : ONE_STRENGTH));
-    stamp_links(w->band, score, stride);
+    *heat = (uint16_t)(*heat + (negative ? -ONE_STRENGTH : ONE_STRENGTH));
+    stamp_links(w->band, heat, stride);
 }
 
 /* Out of line, and with the coder passed by value, so that the callers' loops stay in registers. */
@@ -43,17 +43,17 @@ INLINE void code_new_coefficient(coder *c, bool encoding, const band_walk *w, ti
 }
 
 SHARED uint32_t tree_total(const band_walk *w, tile_place t, uint64_t members) {
-    return tile_total(w->scores + t.at, w->stride, members) +
+    return tile_total(w->heats + t.at, w->stride, members) +
            TREE_BIAS * (uint32_t)__builtin_popcountll(members);
 }
 
-/* Codes, one by one, the pending coefficients that score at least `least_score`. */
-INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_place t,
-                          int least_score) {
+/* Codes, one by one, the pending coefficients whose heat is at least `least_heat`. */
+INLINE bool code_by_heat(coder *c, bool encoding, const band_walk *w, tile_place t,
+                         int least_heat) {
     uint64_t pending = t.state->pending;
-    /* Only a significant coefficient's score can look negative, and that one is not pending. */
-    int16_t limit = (int16_t)(least_score - 1);
-    uint64_t chosen = pending & tile_above(w->scores + t.at, w->stride, NULL, limit);
+    /* Only a significant coefficient's heat can look negative, and that one is not pending. */
+    int16_t limit = (int16_t)(least_heat - 1);
+    uint64_t chosen = pending & tile_above(w->heats + t.at, w->stride, NULL, limit);
     if (!chosen) return true;
     while (chosen && coder_ready(c, encoding)) {
         int bit = __builtin_ctzll(chosen);
@@ -61,12 +61,12 @@ INLINE bool code_by_score(coder *c, bool encoding, const band_walk *w, tile_plac
         OBSERVE(coefficients, w, t, chosen & -chosen);
         pending ^= chosen & -chosen;
         chosen &= chosen - 1;
-        context *x = &w->significance[w->score_classes[w->scores[at] >> SCORE_CLASS_SHIFT]];
+        context *x = &w->significance[w->heat_classes[w->heats[at] >> HEAT_CLASS_SHIFT]];
         if (code_bit(c, encoding, x, encoding && w->words[at] >= w->threshold)) {
             /* Before the stamp is stored: loads that overlap fresh stores would wait for them. */
             const uint16_t *stamped = w->own_window - offset_in_tile(bit, WINDOW);
             __builtin_assume(stamped);
-            chosen = pending & tile_above(w->scores + t.at, w->stride, stamped, limit);
+            chosen = pending & tile_above(w->heats + t.at, w->stride, stamped, limit);
             code_new_coefficient(c, encoding, w, t, bit);
         }
     }
@@ -129,7 +129,7 @@ INLINE bool code_zerotree(coder *c, bool encoding, const band_walk *w, tile_plac
             if (!code_branch(c, encoding, w, t, &at->mask, significant)) return false;
             at->tile_begun = true;
         }
-        if (!code_by_score(c, encoding, w, t, POSSIBLE_SCORE)) return false;
+        if (!code_by_heat(c, encoding, w, t, POSSIBLE_HEAT)) return false;
         uint64_t rest = t.state->pending;
         if (!rest) return true;
         if (!coder_ready(c, encoding)) return false;
@@ -156,8 +156,8 @@ INLINE bool code_refinement(coder *c, bool encoding, const band_walk *w, tile_pl
     for (; left && coder_ready(c, encoding); left &= left - 1) {
         ptrdiff_t index = t.at + offset_in_tile(__builtin_ctzll(left), w->stride);
         uint32_t word = w->words[index];
-        /* The octave of the score: a coefficient among strong neighbours tends to be larger. */
-        int busy = least(top_bit((w->scores[index] & SCORE_MASK) / 64u + 1), REFINE_CLASSES - 1);
+        /* The octave of the heat: a coefficient among strong neighbours tends to be larger. */
+        int busy = least(top_bit((w->heats[index] & HEAT_MASK) / 64u + 1), REFINE_CLASSES - 1);
         context *x = &w->contexts->refinement[w->chroma][word >= 4 * threshold][busy];
         bool bit = code_bit(c, encoding, x, word & threshold);
         /* The marker stands in this bit's place: a 0 clears it, and it moves one place down. */

@@ -12,7 +12,7 @@ INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor 
     cursor at = {.tile_begun = resumed->tile_begun, .mask = resumed->mask};
     int columns = w->group->tile_columns, row = resumed->tile / columns;
     int column = resumed->tile % columns,
-        least_score = w->pass == LIKELY_PASS ? LIKELY_SCORE : POSSIBLE_SCORE;
+        least_heat = w->pass == LIKELY_PASS ? LIKELY_HEAT : POSSIBLE_HEAT;
     tile_place t = {w->band->tiles + resumed->tile,
                     w->band->occupied + (row + 1) * (columns + 2) + column + 1,
                     (row * w->stride + column) * TILE};
@@ -21,7 +21,7 @@ INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor 
     while (t.state < end) {
         bool done = pass == REFINEMENT_PASS ? code_refinement(&c, encoding, w, t, &at)
                     : pass == ZEROTREE_PASS ? code_zerotree(&c, encoding, w, t, &at)
-                                            : code_by_score(&c, encoding, w, t, least_score);
+                                            : code_by_heat(&c, encoding, w, t, least_heat);
         if (!done) break;
         at.tile_begun = false;
         t.state++, t.occupied++, t.at += TILE;
@@ -39,7 +39,7 @@ INLINE bool code_tiles(coder *shared, bool encoding, const band_walk *w, cursor 
 }
 
 /* A function for each kind of pass, so that each has the registers to itself. */
-APART bool code_scored_tiles(coder *c, bool encoding, const band_walk *w, cursor *at) {
+APART bool code_hot_tiles(coder *c, bool encoding, const band_walk *w, cursor *at) {
     return code_tiles(c, encoding, w, at, LIKELY_PASS);
 }
 APART bool code_zerotree_tiles(coder *c, bool encoding, const band_walk *w, cursor *at) {
@@ -79,7 +79,7 @@ INLINE bool code_band(coder *c, bool encoding, const image *im, group *g, cursor
     band_walk w = band_walk_of(im, g, at->band, at->step);
     if (pass == REFINEMENT_PASS) return code_refined_tiles(c, encoding, &w, at);
     if (pass == ZEROTREE_PASS) return code_zerotree_tiles(c, encoding, &w, at);
-    return code_scored_tiles(c, encoding, &w, at);
+    return code_hot_tiles(c, encoding, &w, at);
 }
 
 /* Codes the rest of the stream's present step. False when the coder runs dry, or when the parent

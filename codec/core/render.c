@@ -34,25 +34,26 @@ INLINE box box_doubled(box b) { return (box){2 * b.left, 2 * b.top, 2 * b.right,
 
 /* Replaces `picture` with the next finer one over `wanted`. Returns the noise for alpha, with a row
    for each two, if it is asked for and not 0. */
-static plane draw_level(const image *im, int level, box wanted, plane picture[], scratch *s,
-                        bool for_alpha) {
+static raster draw_level(const image *im, int level, box wanted, raster picture[], scratch *s,
+                         bool for_alpha) {
     const parameters *p = &im->parameters;
     box blocks = box_halved(wanted, 1), held = support_of(&im->pyramid, level, wanted);
     box pairs = box_overlap(box_grown(blocks, FILTER_REACH / 2), level_box(&im->pyramid, level));
     box extent = box_grown(box_doubled(pairs), most(FILTER_REACH, PREDICTION_REACH));
-    plane scales = plane_over(s->scales, held), drawn[MAX_CHANNELS];
-    plane noise = plane_over(s->noise, (box){extent.left, blocks.top, extent.right, blocks.bottom});
+    raster scales = raster_over(s->scales, held), drawn[MAX_CHANNELS];
+    raster noise =
+        raster_over(s->noise, (box){extent.left, blocks.top, extent.right, blocks.bottom});
     fill_scales(im, level, held, scales);
     bool filtered = fill_noise(im, level, blocks, scales, FOR_FILTER, noise);
     for (int channel = 0; channel < p->channels; channel++) {
         float *coarser = picture[channel].samples;
-        drawn[channel] = plane_over(s->spare[channel], extent);
+        drawn[channel] = raster_over(s->spare[channel], extent);
         synthesise(im, level, channel, filtered ? pairs : blocks, picture[channel], scales,
                    &s->synthesis, drawn[channel]);
         if (filtered) {
-            plane_mirror(drawn[channel], box_grown(box_doubled(blocks), FILTER_REACH),
-                         level_box(&im->pyramid, level - 1));
-            picture[channel] = plane_over(coarser, extent);
+            raster_mirror(drawn[channel], box_grown(box_doubled(blocks), FILTER_REACH),
+                          level_box(&im->pyramid, level - 1));
+            picture[channel] = raster_over(coarser, extent);
         } else {
             picture[channel] = drawn[channel];
             s->spare[channel] = coarser;
@@ -77,10 +78,10 @@ static void draw_patch(const image *im, int reduction, box patch, scratch *s, in
         wanted[level] = support_of(&im->pyramid, level, wanted[level - 1]);
 
     box root = wanted[levels];
-    plane picture[MAX_CHANNELS], noise = {0};
+    raster picture[MAX_CHANNELS], noise = {0};
     for (int channel = 0; channel < p->channels; channel++) {
-        picture[channel] = plane_over(s->picture[channel], box_grown(root, PREDICTION_REACH));
-        *plane_at(picture[channel], 0, 0) = p->means[channel];
+        picture[channel] = raster_over(s->picture[channel], box_grown(root, PREDICTION_REACH));
+        *raster_at(picture[channel], 0, 0) = p->means[channel];
     }
     for (int level = levels; level > reduction; level--)
         noise = draw_level(im, level, wanted[level - 1], picture, s,
@@ -91,8 +92,8 @@ static void draw_patch(const image *im, int reduction, box patch, scratch *s, in
     for (int y = patch.top; y < patch.bottom; y++, pixels += row_bytes) {
         float *rows[MAX_CHANNELS];
         for (int channel = 0; channel < p->channels; channel++)
-            rows[channel] = plane_at(picture[channel], patch.left, y);
-        write_pixels(p, rows, noise.samples ? plane_at(noise, patch.left, y / 2) : NULL,
+            rows[channel] = raster_at(picture[channel], patch.left, y);
+        write_pixels(p, rows, noise.samples ? raster_at(noise, patch.left, y / 2) : NULL,
                      box_width(patch), channels, pixels);
     }
 }

@@ -14,7 +14,7 @@ static float channel_energy(const parameters *p, int channel) {
 void survey_group(const image *im, const group *g, plane_survey *survey) {
     const parameters *p = &im->parameters;
     int height = box_height(g->place), width = box_width(g->place);
-    /* An odd spacing does not fall in step with the blocks of a JPEG source. */
+    /* An odd spacing does not line up with the blocks of a JPEG source. */
     int spacing = height / SAMPLED_ROWS | 1;
     double share = (double)height / ((height - spacing / 2 + spacing - 1) / spacing);
     for (int index = 0; index < im->band_count; index++) {
@@ -35,11 +35,11 @@ void survey_group(const image *im, const group *g, plane_survey *survey) {
         }
         double unit = band_unit(p, g->level, index) * band_norm(g->level, index % ORIENTATIONS);
         double energy = share * unit * unit * channel_energy(p, index / ORIENTATIONS);
-        double floor_step = (double)((uint64_t)1 << b->floor);
+        double floor_unit = (double)((uint64_t)1 << b->floor);
         for (int bit = 0; bit < MAGNITUDE_BITS; bit++) {
             survey->counts[b->floor + bit] += share * counts[bit];
             int plane = b->floor + bit;
-            double noise = energy * noises[bit] / (12 * floor_step * floor_step);
+            double noise = energy * noises[bit] / (12 * floor_unit * floor_unit);
             survey->energies[plane] += energy * energies[bit];
             survey->noises[plane] += noise;
             if (!is_chroma(p, index / ORIENTATIONS)) continue;

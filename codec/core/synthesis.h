@@ -11,7 +11,7 @@ typedef struct {
 
 /* Doubles one channel. `means` and `scales` reach PREDICTION_REACH beyond `pairs`, and `finer`
    covers both samples of every pair. */
-void synthesise(const image *im, int level, int channel, box pairs, plane means, plane scales,
-                const synthesis_scratch *scratch, plane finer);
+void synthesise(const image *im, int level, int channel, box pairs, raster means, raster scales,
+                const synthesis_scratch *scratch, raster finer);
 
 #endif

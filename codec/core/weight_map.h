@@ -7,7 +7,7 @@
 enum { MAX_BLOCK_WEIGHT = 8, UNDECIDED = 2 };
 
 /* The cursor's direction is 0 before a block, UNDECIDED once its weight is known to differ from the
-   prediction, and then 1 or -1. Its mask counts the steps taken from the prediction. */
+   prediction, and then 1 or -1. Its mask holds the distance so far from the prediction. */
 INLINE bool code_weight_map(coder *c, bool encoding, const image *im, stream *s) {
     int shift = im->parameters.block_shift;
     if (!shift || s->groups->level != S2_LEVEL) return true;

@@ -16,7 +16,7 @@ def over_blocks(values):
     return values.repeat(2, axis=0).repeat(2, axis=1)
 
 
-def _samples_and_steps(picture, shape):
+def _samples_and_differences(picture, shape):
     y, x = np.ogrid[: shape[0], : shape[1]]
 
     def neighbours(right, down):
@@ -28,24 +28,24 @@ def _samples_and_steps(picture, shape):
     return samples, [neighbours(*offset) - samples for offset in OFFSETS]
 
 
-def _filter_luma(samples, steps, limit, level):
+def _filter_luma(samples, differences, limit, level):
     table = LUMA_FILTERS[min(level, 4) - 1]
     for start in range(0, len(table), 13):
-        mixture = sum(table[start + i] / 64 * steps[i] for i in range(12))
+        mixture = sum(table[start + i] / 64 * differences[i] for i in range(12))
         samples = samples + table[start + 12] / 256 * np.clip(mixture, -limit, limit)
     return samples
 
 
-def _filter_chroma(samples, steps, limit, level, luma_change, guides, luma_limit):
+def _filter_chroma(samples, differences, limit, level, luma_change, guides, luma_limit):
     w = [weight / 256 for weight in CHROMA_FILTERS[min(level, 4) - 1]]
     linear = covariance = 0
     detail = w[24] * luma_change
     variance = 8 * luma_limit * luma_limit + 2**-16
     for i in range(8):
-        linear = linear + w[3 * i] * steps[i]
-        samples = samples + w[3 * i + 1] * np.clip(steps[i], -limit, limit)
+        linear = linear + w[3 * i] * differences[i]
+        samples = samples + w[3 * i + 1] * np.clip(differences[i], -limit, limit)
         detail = detail + w[3 * i + 2] * guides[i]
-        covariance = covariance + steps[i] * guides[i]
+        covariance = covariance + differences[i] * guides[i]
         variance = variance + guides[i] * guides[i]
     return samples + np.clip(linear + detail * covariance / variance, -limit, limit)
 
@@ -60,13 +60,13 @@ def filtered(layout, level, pictures, limits):
     results, luma = [], None
     for channel, picture in enumerate(pictures):
         limit = over_blocks(limits[channel])
-        before, steps = _samples_and_steps(picture, limit.shape)
+        before, differences = _samples_and_differences(picture, limit.shape)
         if layout.is_chroma(channel):
-            after = _filter_chroma(before, steps, limit, level, *luma)
+            after = _filter_chroma(before, differences, limit, level, *luma)
         else:
-            after = _filter_luma(before, steps, limit, level)
+            after = _filter_luma(before, differences, limit, level)
         after = after - over_blocks((_block_totals(after) - _block_totals(before)) * 0.25)
         if channel == 0:
-            luma = after - before, steps, limit
+            luma = after - before, differences, limit
         results.append(after[: picture.shape[0], : picture.shape[1]])
     return results

@@ -60,7 +60,7 @@ class Band:
         self.significant = {}
         self.occupied_tiles = set()
         self.pending = {}
-        self.scores = None
+        self.heats = None
 
     def tile_of(self, place):
         return (place[0] - self.group.rows.start) // 8, (place[1] - self.group.columns.start) // 8

@@ -4,8 +4,8 @@ from contextlib import suppress
 from itertools import product
 
 from .arithmetic import clamp, magnitude_class, top_bit
+from .heat import reheat, spread
 from .layout import Coefficient
-from .scores import rescore, spread
 from .signs import read_sign
 from .symbols import RangeDecoder, read_weights
 from .tables import SIGNS
@@ -58,7 +58,7 @@ class Stream:
                 return
             for group in self.groups:
                 if number in (1, 3):
-                    rescore(group, plane, plane + 1 if number == 1 else plane)
+                    reheat(group, plane, plane + 1 if number == 1 else plane)
                 for band in group.bands:
                     if band.floor <= plane < band.floor + 14:
                         self._visit(band)
@@ -73,7 +73,7 @@ class Stream:
             if self.pass_number == 1 or (self.pass_number == 3 and band.woke == self.plane):
                 band.pending[tile] = [at for at in places if at not in band.significant]
             if self.pass_number < 3:
-                self._code_by_score(band, tile, 320 if self.pass_number == 1 else 128)
+                self._code_by_heat(band, tile, 320 if self.pass_number == 1 else 128)
             elif self.pass_number == 3:
                 self._code_by_zerotrees(band, tile)
             else:
@@ -93,11 +93,11 @@ class Stream:
         band.occupied_tiles.add(band.tile_of(place))
         spread(band, place, 0)
 
-    def _code_by_score(self, band, tile, least):
+    def _code_by_heat(self, band, tile, least):
         pending = band.pending[tile]
-        while place := next((at for at in pending if band.scores[at] >= least), None):
+        while place := next((at for at in pending if band.heats[at] >= least), None):
             pending.remove(place)
-            rank = min(magnitude_class(band.scores[place], 2) - 20, 15)
+            rank = min(magnitude_class(band.heats[place], 2) - 20, 15)
             kind = band.chroma, band.diagonal, self.pass_number - 1
             if self.decoder.symbol("significance", *kind, rank):
                 self._find(band, place)
@@ -108,7 +108,7 @@ class Stream:
         if has_found:
             self._narrow(band, pending)
         while True:
-            self._code_by_score(band, tile, 128)
+            self._code_by_heat(band, tile, 128)
             if not pending:
                 return
             crowd = 3 if has_found else _crowd(band, tile)
@@ -140,14 +140,14 @@ class Stream:
             coefficient = band.significant.get(place)
             if coefficient and coefficient.plane > self.plane:
                 older = coefficient.plane - self.plane > 1
-                rank = min(top_bit(band.scores[place] // 64 + 1), 5)
+                rank = min(top_bit(band.heats[place] // 64 + 1), 5)
                 bit = self.decoder.symbol("refinement", band.chroma, older, rank)
                 coefficient.lowest_bit = self.plane - band.floor
                 coefficient.magnitude += bit << coefficient.lowest_bit
 
 
 def _total(band, places):
-    return sum(band.scores[place] + 6 for place in places)
+    return sum(band.heats[place] + 6 for place in places)
 
 
 def _crowd(band, tile):

@@ -1,4 +1,4 @@
-#include "scores.h"
+#include "heat.h"
 
 SHARED uint64_t significant_in(const band *b, ptrdiff_t at, ptrdiff_t stride, int plane) {
     int threshold = word_threshold(b, plane);
@@ -16,23 +16,23 @@ INLINE uint64_t found_between(const band *b, ptrdiff_t at, ptrdiff_t stride, int
 /* Stamps for each coefficient that reaches an age from 1 to AGES - 1 in this plane. */
 static void age_tile(const band *b, const stamp *own, ptrdiff_t at, ptrdiff_t stride, int plane) {
     const uint16_t *words = b->words + at;
-    uint16_t *scores = b->scores + at;
-    const score_link *links = b->links, *end = links + b->link_count;
+    uint16_t *heats = b->heats + at;
+    const heat_link *links = b->links, *end = links + b->link_count;
     int newest = newest_bit(b, plane);
     for (uint64_t mask = found_between(b, at, stride, plane + 1, plane + AGES); mask;
          mask &= mask - 1) {
         ptrdiff_t index = offset_in_tile(__builtin_ctzll(mask), stride);
         size_t age = (size_t)(top_bit(words[index]) - newest);
-        uint16_t *score = scores + index;
+        uint16_t *heat = heats + index;
         /* Strength grows away from zero until it reaches 3, at age 2. */
         int growth = (age < 3) * (ONE_STRENGTH - 2 * ONE_STRENGTH * (words[index] & 1));
-        /* One score at a time: rows would overlap those just stored, and wait for them. */
+        /* One heat at a time: rows would overlap those just stored, and wait for them. */
         uint16_t beside = own[age][1][STAMP_CENTRE + 1], above = own[age][0][STAMP_CENTRE];
-        score[-1] += beside, score[1] += beside;
-        score[-stride] += above, score[stride] += above;
-        *score = (uint16_t)(*score + growth);
-        ROLLED for (const score_link *link = links; link < end; link++)
-            add_stamp(score + link->offset, stride, link->stamps[age], 1);
+        heat[-1] += beside, heat[1] += beside;
+        heat[-stride] += above, heat[stride] += above;
+        *heat = (uint16_t)(*heat + growth);
+        ROLLED for (const heat_link *link = links; link < end; link++)
+            add_stamp(heat + link->offset, stride, link->stamps[age], 1);
     }
 }
 
@@ -69,12 +69,12 @@ void stamp_from_parent(const image *im, group *g, int index, int plane) {
         for (int x = 0; x < g->tile_columns * TILE; x += 2 * TILE) {
             ptrdiff_t at = origin + y / 2 * parent_stride + x / 2;
             const uint16_t *words = source->words + at;
-            uint16_t *scores = target->scores + y * stride + x;
+            uint16_t *heats = target->heats + y * stride + x;
             for (uint64_t mask = found_between(source, at, parent_stride, plane, oldest); mask;
                  mask &= mask - 1) {
                 int bit = __builtin_ctzll(mask);
                 int age = top_bit(words[offset_in_tile(bit, parent_stride)]) - newest;
-                add_stamp(scores + 2 * offset_in_tile(bit, stride), stride,
+                add_stamp(heats + 2 * offset_in_tile(bit, stride), stride,
                           stamps[least(age, AGES - 1)], stamp_side(PARENT, 0));
             }
         }
@@ -84,7 +84,7 @@ void stamp_from_parent(const image *im, group *g, int index, int plane) {
 /* Has band `from` stamp band `to` from now on, and adds the stamps that `to` slept through. */
 static void link_bands(const image *im, group *g, int from, int to, int relation, int plane) {
     band *source = &g->bands[from];
-    score_link link = {(to - from) * g->band_length, stamps_for(im, to, relation)};
+    heat_link link = {(to - from) * g->band_length, stamps_for(im, to, relation)};
     int place = source->link_count++;
     if (relation <= SECOND_SIBLING) {
         source->links[place] = source->links[source->sibling_count];
@@ -104,9 +104,9 @@ static void link_bands(const image *im, group *g, int from, int to, int relation
             for (; mask; mask &= mask - 1) {
                 ptrdiff_t index = at + offset_in_tile(__builtin_ctzll(mask), stride);
                 int age = least(top_bit(source->words[index]) - newest, AGES - 1);
-                uint16_t *score = source->scores + index + link.offset;
-                if (relation > SECOND_SIBLING) add_stamp(score, stride, link.stamps[AGES + age], 1);
-                else add_stamp(score, stride, link.stamps[AGES + age], 3);
+                uint16_t *heat = source->heats + index + link.offset;
+                if (relation > SECOND_SIBLING) add_stamp(heat, stride, link.stamps[AGES + age], 1);
+                else add_stamp(heat, stride, link.stamps[AGES + age], 3);
             }
         }
     }

@@ -1,9 +1,11 @@
-/* Keeps each coefficient's score: a weighted count of the significant ones around it.
+/* Keeps each coefficient's heat: a weighted count of the significant ones around it, which says how
+   likely it is to be found next.
 
-   Scores are never summed afresh. A coefficient stamps its neighbours when it is found and each
-   time that it ages, so the work follows the bytes and not the pixels. */
-#ifndef BMMV_SCORES_H
-#define BMMV_SCORES_H
+   Heat is never summed afresh. A coefficient adds a stamp, a small square of trained weights, to
+   its neighbours when it is found and each time that it ages, so the work follows the bytes and
+   not the pixels. */
+#ifndef BMMV_HEAT_H
+#define BMMV_HEAT_H
 
 #include "image.h"
 
@@ -26,21 +28,21 @@ INLINE const stamp *stamps_for(const image *im, int index, int relation) {
     return im->stamps.of[chroma][index % ORIENTATIONS][relation];
 }
 
-INLINE void add_stamp(uint16_t *score, ptrdiff_t stride, const stamp added, int side) {
-    if (side == 1) *score = (uint16_t)(*score + added[0][STAMP_CENTRE]);
+INLINE void add_stamp(uint16_t *heat, ptrdiff_t stride, const stamp added, int side) {
+    if (side == 1) *heat = (uint16_t)(*heat + added[0][STAMP_CENTRE]);
     else
         UNROLLED for (int y = 0; y < side; y++)
-            lanes_add_to(score + (y - (side - 1) / 2) * stride - STAMP_CENTRE, added[y]);
+            lanes_add_to(heat + (y - (side - 1) / 2) * stride - STAMP_CENTRE, added[y]);
 }
 
 /* What a coefficient that has just been found adds to the other bands. */
-INLINE void stamp_links(const band *b, uint16_t *score, ptrdiff_t stride) {
-    const score_link *link = b->links, *chromas = link + b->sibling_count;
-    const score_link *end = link + b->link_count;
+INLINE void stamp_links(const band *b, uint16_t *heat, ptrdiff_t stride) {
+    const heat_link *link = b->links, *chromas = link + b->sibling_count;
+    const heat_link *end = link + b->link_count;
     ROLLED for (; link < chromas; link++)
-        add_stamp(score + link->offset, stride, link->stamps[0], stamp_side(FIRST_SIBLING, 0));
+        add_stamp(heat + link->offset, stride, link->stamps[0], stamp_side(FIRST_SIBLING, 0));
     ROLLED for (; link < end; link++)
-        add_stamp(score + link->offset, stride, link->stamps[0], stamp_side(LUMA, 0));
+        add_stamp(heat + link->offset, stride, link->stamps[0], stamp_side(LUMA, 0));
 }
 
 /* At the start of a plane. */

@@ -1,4 +1,4 @@
-"""What significant coefficients add to the scores of those near them."""
+"""What significant coefficients add to the heats of those near them."""
 
 from collections import defaultdict
 from functools import cache
@@ -32,11 +32,11 @@ def _stamp(chroma, orientation, relation, age):
 
 def _add(band, relation, y, x, age):
     for down, right, amount in _stamp(band.chroma, band.orientation, relation, min(age, 3)):
-        band.scores[y + down, x + right] += amount
+        band.heats[y + down, x + right] += amount
 
 
 def spread(source, place, age):
-    """Adds one coefficient to the scores in its own group."""
+    """Adds one coefficient to the heats in its own group."""
     _add(source, 0, *place, age)
     for orientation in {0, 1, 2} - {source.orientation}:
         others = sorted({0, 1, 2} - {orientation})
@@ -47,10 +47,10 @@ def spread(source, place, age):
             _add(band, 4 if source.chroma else 3, *place, age)
 
 
-def rescore(group, plane, parent_plane):
+def reheat(group, plane, parent_plane):
     """Starts afresh, with the parent as it was at the end of `parent_plane`."""
     for band in group.bands:
-        band.scores = defaultdict(int)
+        band.heats = defaultdict(int)
     for band in group.bands:
         for place, coefficient in band.significant.items():
             spread(band, place, coefficient.plane - plane)
