@@ -12,9 +12,12 @@ from bench.common.cache import remembered
 from bench.speed.timing import Job, Row, Stopwatch, require
 from bmmv.compare.peers import Peer
 from bmmv.compare.search import BudgetSearch
+from bmmv.encoder import encode_pixels
 from bmmv.methods.interface import Pixels
+from bmmv.options import EncodeOptions
 
-_ONE, _TWO, _EARLY = "bmmv", "bmmv on two threads", "a prefix"
+_ONE, _TWO = "bmmv", "bmmv on two threads"
+_THRIFT = {"a stored file": False, "a rendition": True}
 _EARLY_SHARE = 0.02
 
 
@@ -36,8 +39,8 @@ def rows(
         for name, data, encoding, decoding in _entrants(pixels, peers, two_threads):
             encodes[name], decodes[name] = encoding, decoding
             bits[name] += 8 * len(data)
-        data = encode(pixels)
-        decodes[_EARLY] = partial(bmmv.decode, data[: _early_length(data)], threads=1)
+        for kind, thrift in _THRIFT.items():
+            decodes[kind] = partial(bmmv.decode, _early_prefix(pixels, thrift), threads=1)
         for step, jobs in (("Encode", encodes), ("Decode", decodes)):
             for name, best in stopwatch.best(jobs).items():
                 seconds[step][name] += best
@@ -55,13 +58,15 @@ def rows(
             ratio = f"{spent[_ONE] / spent[_TWO]:.2f}× the speed of one"
             yield Row(f"{step}, two threads, same result", ratio, speed[_TWO])
     spent = seconds["Decode"]
-    ratio = f"{spent[_EARLY] / spent[peers[0].name]:.2f}× the time of {peers[0].name}, whole"
-    what = f"Draw the first {_EARLY_SHARE:.0%} at full size"
-    yield Row(what, ratio, f"{total / spent[_EARLY] / 1e6:.1f} MP/s")
+    for kind in _THRIFT:
+        ratio = f"{spent[kind] / spent[peers[0].name]:.2f}× the time of {peers[0].name}, whole"
+        what = f"The first {_EARLY_SHARE:.0%} of {kind}, at full size"
+        yield Row(what, ratio, f"{total / spent[kind] / 1e6:.1f} MP/s")
 
 
-def _early_length(data: bytes) -> int:
-    return max(int(len(data) * _EARLY_SHARE), bmmv.info(data).header_bytes)
+def _early_prefix(pixels: Pixels, thrift: bool) -> bytes:
+    data = encode_pixels(pixels, EncodeOptions(max_bytes=area(pixels) // 8), 1, thrift=thrift)
+    return data[: max(int(len(data) * _EARLY_SHARE), bmmv.info(data).header_bytes)]
 
 
 def _entrants(

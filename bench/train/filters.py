@@ -18,7 +18,6 @@ from bmmv.methods.default.tuning import TUNINGS, choose_parameters
 from bmmv.methods.interface import Pixels
 from bmmv.options import TUNES, EncodeOptions
 from bmmv.sizes import size_name
-from bmmv.versions import Feature
 
 # As in filter.c.
 PLACES = np.column_stack(
@@ -57,10 +56,7 @@ def train_filters(images: Sequence[Pixels]) -> None:
 
 def collect(images: Sequence[Pixels], level: int) -> Samples:
     random, parts, block = np.random.default_rng(level), [], 1 << level - 1
-    unfaded = {
-        name: replace(tuning, filter_plane=0, features=Feature.NONE)
-        for name, tuning in TUNINGS.items()
-    }
+    unfaded = {name: replace(tuning, filter_plane=0) for name, tuning in TUNINGS.items()}
     with observed_core() as core, patch.dict(TUNINGS, unfaded):
         for index, image in enumerate(images):
             height, width = image.shape[0] // block, image.shape[1] // block

@@ -74,8 +74,13 @@ def encode_pixels(
     *,
     colour_space: str = SRGB,
     encoder: int = ENCODER_VERSION,
+    thrift: bool = False,
 ) -> bytes:
-    """`colour_space` is that of `pixels`. An earlier `encoder` gives the bytes of its release."""
+    """`colour_space` is that of `pixels`. An earlier `encoder` gives the bytes of its release.
+
+    `thrift` makes early prefixes quicker to draw, at the price of format version 2. A picture that
+    needs that version anyway always gets it.
+    """
     options = _within_encoder(options, encoder)
     if options.format_version == 1:
         pixels, colour_space = gamut.convert(pixels, colour_space, SRGB), SRGB
@@ -96,7 +101,9 @@ def encode_pixels(
         return write(
             methods.paper_method(options.method).encode(pixels, options), options.max_bytes
         )
-    plain = write(default.encode(pixels, options, threads, encoder), options.max_bytes)
+    thrift = (thrift or is_p3) and options.format_version > 1
+    levels = default.encode(pixels, options, threads, encoder, thrift=thrift)
+    plain = write(levels, options.max_bytes)
     return sharper_file(pixels, options, threads, plain, write)
 
 

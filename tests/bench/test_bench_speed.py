@@ -21,12 +21,13 @@ def test_jobs_take_turns_and_keep_their_best():
 
 
 def test_the_ratios_on_photos():
-    stopwatch = Stopwatch(1, scripted(2, 1, 6, 4, 5, 2, 0.5))
+    stopwatch = Stopwatch(1, scripted(2, 1, 6, 4, 5, 2, 1, 0.5))
     assert [row.ratio for row in photos.rows([PHOTO], [JPEG_2000], stopwatch, True)] == [
         "3.00× the speed of JPEG 2000",
         "2.00× the speed of one",
         "0.50× the speed of JPEG 2000",
         "0.80× the speed of one",
+        "0.50× the time of JPEG 2000, whole",
         "0.25× the time of JPEG 2000, whole",
     ]
 

@@ -117,6 +117,5 @@ def test_standard_weights_stay_out_of_the_header():
 
     flags_and_means, matrix, gains = 7, 9, 12
     assert parameter_bytes(photo(), encoder=1) == flags_and_means
-    assert parameter_bytes(photo()) == flags_and_means + matrix
-    explicit = Header.parse(bmmv.encode(photo(), format_version=1)).parameters
-    assert len(explicit) == flags_and_means + matrix + gains
+    assert parameter_bytes(photo(), thrift=True) == flags_and_means + matrix
+    assert parameter_bytes(photo()) == flags_and_means + matrix + gains

@@ -68,7 +68,7 @@ def test_encoder_2_has_a_higher_psnr_than_encoder_1_at_the_same_length():
         return psnr(bmmv.decode(data), pixels)
 
     gains = [decibels(sample(name), 2) - decibels(sample(name), 1) for name in PHOTOS[:4]]
-    assert np.mean(gains) > 0.2
+    assert np.mean(gains) > 0.1
 
 
 def test_colour_that_goes_with_brightness_costs_little():

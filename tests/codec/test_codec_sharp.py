@@ -95,7 +95,7 @@ def test_a_budget_is_kept_and_used(pixels, share):
     data, old = (bmmv.encode(pixels, max_bytes=budget, format_version=v) for v in (2, 1))
     assert 0.9 * budget < len(data) <= budget
     assert has_sharp_layer(data) == (share > 0.5)
-    assert psnr(bmmv.decode(data), pixels) > psnr(bmmv.decode(old), pixels) - 0.05
+    assert psnr(bmmv.decode(data), pixels) >= psnr(bmmv.decode(old), pixels)
 
 
 def test_a_budget_does_not_raise_the_quality():

@@ -38,6 +38,14 @@ def test_version_1_can_be_asked_for():
         assert (info.version, info.colour_space) == (1, "srgb")
 
 
+def test_a_photo_is_version_1_unless_thrift_is_asked_for_and_allowed():
+    assert bmmv.info(bmmv.encode(photo())).version == 1
+    thrifty = encode_pixels(photo(), EncodeOptions(), thrift=True)
+    assert Header.parse(thrifty).features == Feature.THRIFT
+    old = encode_pixels(photo(), EncodeOptions(format_version=1), thrift=True)
+    assert old == bmmv.encode(photo())
+
+
 @pytest.mark.parametrize("version", [0, 3, "1", 1.0, True])
 def test_a_version_that_does_not_exist_is_refused(version):
     with pytest.raises(bmmv.OptionError, match="format_version must be a whole number from 1 to 2"):

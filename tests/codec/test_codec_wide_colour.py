@@ -95,10 +95,9 @@ def test_every_method_and_cut_keeps_it(method):
 
 
 @pytest.mark.parametrize("name", ["PNG", "JPEG"])
-def test_a_picture_within_srgb_stays_srgb(name):
+def test_a_picture_within_srgb_stays_version_1(name):
     file = tagged(modest(), name)
-    assert bmmv.info(encode(file)).colour_space == "srgb"
-    assert encode(file, tune="psnr") == encode(file, tune="psnr", format_version=1)
+    assert encode(file) == encode(file, format_version=1)
 
 
 def test_vivid_colours_that_do_not_show_do_not_count():

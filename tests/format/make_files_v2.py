@@ -20,6 +20,10 @@ def _in_display_p3(pixels):
     return encode_pixels(pixels, EncodeOptions(), colour_space="display-p3")
 
 
+def _thrifty(pixels, **options):
+    return encode_pixels(pixels, EncodeOptions(**options), thrift=True)
+
+
 def _files():
     page, sheets = bmmv.encode(screen(144, 70)), bmmv.encode(screen(2060, 30))
     return {
@@ -33,10 +37,10 @@ def _files():
         "sharp-two-sheets": sheets,
         "sharp-cut-region": bmmv.cut(sheets, region=(1190, 3, 100, 20)),
         "sharp-display-p3": _in_display_p3(screen(83, 41)),
-        "thrift": bmmv.encode(photo(83, 61), quality=40),
-        "thrift-grey": bmmv.encode(photo(37, 27, 1)),
-        "thrift-rgba": bmmv.encode(photo(37, 27, 4)),
-        "thrift-empty-levels": bmmv.encode(photo(131, 97), max_bytes=200),
+        "thrift": _thrifty(photo(83, 61), quality=40),
+        "thrift-grey": _thrifty(photo(37, 27, 1)),
+        "thrift-rgba": _thrifty(photo(37, 27, 4)),
+        "thrift-empty-levels": _thrifty(photo(131, 97), max_bytes=200),
         "display-p3": _in_display_p3(photo(37, 27)),
     }
 

@@ -8,6 +8,8 @@ from drawn import SIZES, graphic, photo, screen, strip
 from reference import Picture
 
 import bmmv
+from bmmv.encoder import encode_pixels
+from bmmv.options import EncodeOptions
 from bmmv.sizes import size_reduction
 
 ROI = (5, 4, 9, 7)
@@ -37,6 +39,13 @@ def assert_same_whole_and_halfway(data):
 @pytest.mark.parametrize("mode", MODES)
 def test_modes(mode, channels):
     assert_same_whole_and_halfway(bmmv.encode(photo(27, 19, channels), **MODES[mode]))
+
+
+@pytest.mark.parametrize("channels", [1, 4])
+@pytest.mark.parametrize("max_bytes", [120, None])
+def test_thrift(channels, max_bytes):
+    options = EncodeOptions(quality=50, max_bytes=max_bytes)
+    assert_same_whole_and_halfway(encode_pixels(photo(45, 37, channels), options, thrift=True))
 
 
 @pytest.mark.parametrize("channels", [1, 4])

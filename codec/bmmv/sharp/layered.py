@@ -104,4 +104,4 @@ class LayeredCoder:
         if not options.lossless:
             options = replace(options, quality=quality, max_bytes=None)
         cover = Cover(self.photos, least_step)
-        return default.encode(self.pixels, options, self.threads, cover=cover)
+        return default.encode(self.pixels, options, self.threads, cover=cover, thrift=True)

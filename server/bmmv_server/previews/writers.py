@@ -51,7 +51,8 @@ def rendition(pixels: Pixels, writing: Writing, max_bytes: int | None = None) ->
         options = EncodeOptions(lossless=True)
     else:
         options = EncodeOptions(writing.quality, max_bytes)
-    data = encode_pixels(pixels, options, threads=1, colour_space=writing.colour_space)
+    # Only a viewer that reads version 2 asks for renditions.
+    data = encode_pixels(pixels, options, 1, colour_space=writing.colour_space, thrift=True)
     return bmmv.cut(data, max_bytes=max_bytes) if max_bytes and len(data) > max_bytes else data
 
 

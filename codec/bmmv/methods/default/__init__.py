@@ -31,6 +31,7 @@ def encode(
     threads: int | None,
     encoder: int = ENCODER_VERSION,
     cover: Cover | None = None,
+    thrift: bool = False,
 ) -> Encoded:
     shape = Shape(*pixels.shape)
     pixel_count = shape.width * shape.height
@@ -39,7 +40,7 @@ def encode(
     quality = 100 if unlimited else options.quality or DEFAULT_QUALITY
 
     cells = measure_cells(pixels, threads)
-    parameters, weight_map = choose_parameters(pixels, cells, options, encoder)
+    parameters, weight_map = choose_parameters(pixels, cells, options, encoder, thrift)
     with Coefficients(shape, parameters, weight_map, threads) as coefficients:
         parameters = replace(parameters, means=coefficients.analyse(pixels, cover))
         errors = errors_left(coefficients.surveys, pixels.size)

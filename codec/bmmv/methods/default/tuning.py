@@ -23,11 +23,9 @@ class Tuning:
     tilt: float | None = None
     """How far luma takes on the colour that goes with it. None leaves `to_rgb` as it is."""
     masking: Masking | None = None
-    features: Feature = Feature.NONE
-    """Used unless version 1 is asked for."""
 
 
-# From `python bench/train weights`. The core knows these gains, so that a flag can name them.
+# From `python bench/train weights`. A thrifty file names these gains with one flag.
 _PHOTO = Tuning(
     gains=(
         (0, 2, 4, 5, 5, 5, -1, 0),
@@ -41,7 +39,6 @@ _PHOTO = Tuning(
     masking=Masking(
         calm=32, wide_share=0.05, pooling=0.5, strength=0.5, darkness=0.3, centring=0.5, bend=0.03
     ),
-    features=Feature.THRIFT,
 )
 # Beside a flat area, ringing shows at any quality, and an edge hides little.
 _GRAPHIC = replace(
@@ -90,7 +87,11 @@ _ALPHA_GAINS = (7, 7, 7, 7, 7, 7, 0, 0)
 
 
 def choose_parameters(
-    pixels: Pixels, cells: Floats, options: EncodeOptions, encoder: int = ENCODER_VERSION
+    pixels: Pixels,
+    cells: Floats,
+    options: EncodeOptions,
+    encoder: int = ENCODER_VERSION,
+    thrift: bool = False,
 ) -> tuple[Parameters, NDArray[np.int8]]:
     """The parameters but for the means, and the weight of each block."""
     channels = pixels.shape[2]
@@ -109,7 +110,7 @@ def choose_parameters(
         filter_plane=tuning.filter_plane,
         gains=tuning.gains[:colours] + (_ALPHA_GAINS,) * (channels - colours),
         to_rgb=() if colours == 1 else _axes(pixels, tuning),
-        features=Feature.NONE if options.format_version == 1 else tuning.features,
+        features=Feature.THRIFT if thrift and options.tune == "visual" else Feature.NONE,
     )
     return parameters, weights
 
