@@ -1,4 +1,4 @@
-"""How alike one `quality` looks across images, and whether more of it is always better."""
+"""How alike one `quality` of the photo coder looks across images, and whether more is better."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -28,6 +28,7 @@ def report(run: Run) -> Iterator[str]:
 
 
 def _measure(subject: Subject, quality: int | None) -> tuple[float, float]:
-    data = bmmv.encode(subject.pixels, quality=quality, threads=1)
+    # Version 1 has no sharp layer, whose scores stay far above a low quality.
+    data = bmmv.encode(subject.pixels, quality=quality, format_version=1, threads=1)
     rate = 8 * len(data) / (subject.width * subject.height)
     return rate, subject.scorer.score(bmmv.decode(data, threads=1))

@@ -23,6 +23,7 @@ def main(arguments: list[str]) -> None:
     add("folder", type=Path)
     add("--repeats", type=int, default=3, help="each time is the best of this many")
     add("--images", type=int, metavar="N", help="only the first N photos")
+    add("--openjpeg", action="store_true", help="leave out AVIF and JPEG XL, which are slow")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--quick", action="store_true", help="one thread against OpenJPEG alone, in CPU time")
     add("--only", choices=("photos", "large"), help="the photos' rows, or the 48-megapixel ones")
@@ -34,7 +35,8 @@ def main(arguments: list[str]) -> None:
     AvifImagePlugin.DEFAULT_MAX_THREADS = 1
     pictures = [load(path) for path in image_paths(asked.folder)[: asked.images]]
     stopwatch = Stopwatch(asked.repeats, time.process_time if asked.quick else time.perf_counter)
-    peers: list[Peer] = [JPEG_2000] if asked.quick else [JPEG_2000, AVIF, JpegXl()]
+    others: list[Peer] = [] if asked.quick or asked.openjpeg else [AVIF, JpegXl()]
+    peers = [JPEG_2000, *others]
     megapixels = sum(map(photos.area, pictures)) / len(pictures) / 1e6
     print(f"{hardware()}.")
     print(
