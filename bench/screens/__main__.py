@@ -1,4 +1,4 @@
-"""Screen content against AVIF, JPEG XL and format version 1.
+"""Screen content against AVIF, JPEG XL and the first encoder.
 
 python -m bench.screens generate FOLDER      makes FOLDER/tuning and FOLDER/reporting
 python -m bench.screens MEASURE FOLDER       measures the pictures in one folder
@@ -23,7 +23,7 @@ MEASURES = {
     "lossless": (measures.over_lossless_peers, ("JPEG XL", "WebP")),
     "half": (
         measures.at_half_width,
-        ("Rendition", "Cut", "Rendition's score", "Cut's score", "Version 1's score"),
+        ("Rendition", "Cut", "Rendition's score", "Cut's score", "Encoder 1's score"),
     ),
     "time": (measures.times, ("Decoding", "Decoding, lossless", "Encoding")),
     "photos": (measures.cost_to_a_photo, ("Bytes", "Encoding time")),
@@ -38,7 +38,7 @@ def main() -> None:
     )
     parser.add_argument("measure", choices=["generate", *MEASURES])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--format-version", type=int, default=bmmv.FORMAT_VERSION)
+    parser.add_argument("--encoder", type=int, default=bmmv.ENCODER_VERSION)
     arguments = parser.parse_args()
     if arguments.measure == "generate":
         generate(arguments.folder)
@@ -48,7 +48,7 @@ def main() -> None:
     for path in image_paths(arguments.folder):
         with Image.open(path) as image:
             pixels = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
-        figures = measure(pixels, arguments.format_version)
+        figures = measure(pixels, arguments.encoder)
         if arguments.measure == "avif":
             figures.append(float(np.exp(np.log(figures).mean())))
         by_kind[path.stem.split("-")[0]].append(figures)

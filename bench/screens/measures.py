@@ -25,6 +25,12 @@ _QUALITIES = (10, 55, 75, 87, 95)
 _STOPWATCH = Stopwatch(5, time.process_time)
 
 
+def _encode(
+    pixels: Pixels, encoder: int, quality: int | None = None, lossless: bool = False
+) -> bytes:
+    return encode_pixels(pixels, EncodeOptions(quality, lossless=lossless), 1, encoder=encoder)
+
+
 def on_grey(pixels: Pixels) -> Pixels:
     """The judges know nothing of alpha."""
     if pixels.shape[2] == 3:
@@ -33,11 +39,11 @@ def on_grey(pixels: Pixels) -> Pixels:
     return np.asarray(np.rint(pixels[:, :, :3] * alpha + 128 * (1 - alpha)), np.uint8)
 
 
-def over_avif(pixels: Pixels, version: int) -> list[float]:
+def over_avif(pixels: Pixels, encoder: int) -> list[float]:
     """Bytes at equal quality, by each judge."""
     panel = Panel(on_grey(pixels))
     avifs = [_avif(pixels, panel, quality) for quality in AVIF_QUALITIES]
-    files = [bmmv.encode(pixels, quality=q, format_version=version, threads=1) for q in _QUALITIES]
+    files = [_encode(pixels, encoder, quality=q) for q in _QUALITIES]
     files.sort(key=len)
     verdicts = panel.judge([on_grey(bmmv.decode(file, threads=1)) for file in files])
     ratios = byte_ratios(list(map(Point, map(len, files), verdicts)), avifs)
@@ -55,9 +61,9 @@ def _avif(pixels: Pixels, panel: Panel, quality: int) -> Point:
     return Point(int(length), Verdict(*verdict))
 
 
-def over_lossless_peers(pixels: Pixels, version: int) -> list[float]:
+def over_lossless_peers(pixels: Pixels, encoder: int) -> list[float]:
     """Lossless bytes over JPEG XL's at effort 7, and over WebP's."""
-    data = bmmv.encode(pixels, lossless=True, format_version=version, threads=1)
+    data = _encode(pixels, encoder, lossless=True)
     require(np.array_equal(on_grey(bmmv.decode(data)), on_grey(pixels)), "lossless is exact")
     jpeg_xl = imagecodecs.jpegxl_encode(pixels, lossless=True, effort=7, numthreads=1)
     return [
@@ -65,17 +71,17 @@ def over_lossless_peers(pixels: Pixels, version: int) -> list[float]:
     ]
 
 
-def at_half_width(pixels: Pixels, version: int) -> list[float]:
-    """A rendition's bytes and a cut's over those of version 1's cut for 1/4, and their scores."""
+def at_half_width(pixels: Pixels, encoder: int) -> list[float]:
+    """A rendition's bytes and a cut's over those of encoder 1's cut for 1/4, and their scores."""
     height, width, _ = pixels.shape
     pixels = pixels[: height // 2 * 2, : width // 2 * 2]
     half = np.asarray(
         Image.fromarray(pixels).resize((width // 2, height // 2), Image.Resampling.LANCZOS)
     )
     files = [
-        bmmv.encode(half, quality=RENDITION_QUALITY, format_version=version, threads=1),
-        bmmv.cut(bmmv.encode(pixels, format_version=version, threads=1), width=width // 2),
-        bmmv.cut(bmmv.encode(pixels, format_version=1, threads=1), "1/4"),
+        _encode(half, encoder, quality=RENDITION_QUALITY),
+        bmmv.cut(_encode(pixels, encoder), width=width // 2),
+        bmmv.cut(_encode(pixels, 1), "1/4"),
     ]
     scorer = Scorer(on_grey(half))
     sizes = ("full", "1/4", "1/4")
@@ -85,13 +91,13 @@ def at_half_width(pixels: Pixels, version: int) -> list[float]:
     return [len(file) / len(files[-1]) for file in files[:-1]] + scores
 
 
-def times(pixels: Pixels, version: int) -> list[float]:
-    """Over version 1's, on one thread: decoding, decoding a lossless file, and encoding."""
+def times(pixels: Pixels, encoder: int) -> list[float]:
+    """Over encoder 1's, on one thread: decoding, decoding a lossless file, and encoding."""
     ratios = []
     for lossless in (False, True):
-        files = [bmmv.encode(pixels, lossless=lossless, format_version=v) for v in (version, 1)]
+        files = [_encode(pixels, each, lossless=lossless) for each in (encoder, 1)]
         ratios.append(time_ratio(*(partial(bmmv.decode, file, threads=1) for file in files)))
-    encodes = (partial(bmmv.encode, pixels, format_version=v, threads=1) for v in (version, 1))
+    encodes = (partial(_encode, pixels, each) for each in (encoder, 1))
     return [*ratios, time_ratio(*encodes)]
 
 
@@ -100,10 +106,9 @@ def time_ratio(first: Job, second: Job) -> float:
     return seconds["first"] / seconds["second"]
 
 
-def cost_to_a_photo(pixels: Pixels, version: int) -> list[float]:
+def cost_to_a_photo(pixels: Pixels, encoder: int) -> list[float]:
     """Bytes and encoding time, over those of an encode that does not look for screen content."""
-    options = EncodeOptions(format_version=version)
-    encode = partial(encode_pixels, pixels, options, threads=1)
+    encode = partial(_encode, pixels, encoder)
 
     def without_looking() -> bytes:
         with patch("bmmv.sharp.find_photos", return_value=None):

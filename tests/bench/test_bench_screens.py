@@ -15,7 +15,7 @@ def test_a_lossless_screenshot_beats_the_peers_only_with_the_layer():
     assert min(measures.over_lossless_peers(pixels, 1)) > 1
 
 
-def test_half_the_width_costs_less_than_in_version_1():
+def test_half_the_width_costs_less_than_with_the_first_encoder():
     rendition, cut, *scores = measures.at_half_width(screen(400, 150), 2)
     assert rendition < 1
     assert cut < 1
