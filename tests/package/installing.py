@@ -46,6 +46,7 @@ class Environment:
             "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this one the other way round
             "PIP_NO_CACHE_DIR": "1",
             "COMPILED_FOLDER": str(compiled),
+            "BUILT_CHECKOUT": str(ROOT),
             "PYTHON_WITH_ZIG": sys.executable,
             "no_proxy": "127.0.0.1",
         }

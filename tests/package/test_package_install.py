@@ -102,7 +102,8 @@ def test_the_sdist_holds_no_build_product(sdist):
         ("aarch64-macos", "<II", (0xFEEDFACF, 0x0100000C)),
     ],
 )
-def test_the_core_cross_compiles(tmp_path, name, layout, identity):
+def test_the_core_cross_compiles(tmp_path, monkeypatch, name, layout, identity):
+    monkeypatch.setattr(hatch_build, "NATIVE", [*hatch_build.NATIVE, "-O1"])  # Only sooner.
     target = hatch_build.TARGETS[name]
     assert "core_avx2" not in hatch_build.build_names(target)
     for library in "core", "papers":

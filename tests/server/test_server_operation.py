@@ -32,6 +32,7 @@ def test_every_route_option_and_metric_is_documented(folder_server):
     document = folder_server.http.get("/openapi.json").json()
     for name in document["components"]["schemas"]["Description"]["properties"]:
         assert f"`{name}`" in manual
+    manual += (DOCS / "iiif.md").read_text()
     for path in document["paths"]:
         assert f"{path.removeprefix('/images/{id}')}`" in manual
     for name in re.findall(r"# TYPE (\w+)", folder_server.http.get("/metrics").text):

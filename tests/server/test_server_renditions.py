@@ -16,7 +16,7 @@ def http(folder_server):
 
 @pytest.fixture(scope="module")
 def cat(folder_server):
-    return folder_server.add(photo(), name="Harbour cat.jpg")
+    return folder_server.add(saved(photo_pixels()[:, ::-1]), name="Harbour cat.jpg")
 
 
 @pytest.mark.parametrize(
