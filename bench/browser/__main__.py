@@ -6,7 +6,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from bench.browser import arrival, crowd, decoding, pages
+from bench.browser import crowd, decoding, pages
 from bench.browser.chromium import chromium
 from bench.common.images import image_paths
 from bench.common.report import hardware
@@ -14,7 +14,6 @@ from bench.common.report import hardware
 _REPORTS = {
     "decoding": decoding.report,
     "crowd": crowd.report,
-    "arrival": arrival.report,
     "trips": pages.round_trips,
 }
 
@@ -36,7 +35,7 @@ def main(arguments: list[str]) -> None:
         "--only",
         choices=names,
         help="a hero and thumbnails beside <img>, under one of four conditions; decoding speed; "
-        "a page of 200; the time to a good picture; or round trips",
+        "a page of 200; or round trips",
     )
     asked = parser.parse_args(arguments)
 

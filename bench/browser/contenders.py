@@ -8,7 +8,6 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
-import bmmv
 from bench.common.scorer import Samples, Scorer
 from bmmv.compare import peers
 from bmmv_server.previews import jpeg_xl
@@ -71,11 +70,3 @@ RIVALS = {
         Rival("Progressive JPEG XL", "jxl", [_ProgressiveJpegXl()]),
     ]
 }
-
-
-def contenders(pixels: Samples, scorer: Scorer) -> list[Contender]:
-    """bmmv at its default quality, and the others as good as that."""
-    data = bmmv.encode(pixels)
-    score = scorer.score(bmmv.decode(data))
-    rivals = [rival.nearest(pixels, scorer, score) for rival in RIVALS.values()]
-    return [Contender("bmmv", "bmmv", data, score), *rivals]

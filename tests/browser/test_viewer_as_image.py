@@ -93,8 +93,8 @@ def test_a_static_picture_is_dragged_as_a_file_with_its_name(embedding, relay, i
 
 @pytest.mark.parametrize("loading", ["eager", "lazy"])
 def test_every_picture_of_a_long_page_prints(embedding, image, loading):
-    widths = range(301, 313)
-    extra = f'loading="{loading}" style="display: block; margin-bottom: 700px"'
+    widths = range(101, 113)
+    extra = f'loading="{loading}" style="display: block; margin-bottom: 900px"'
     embedding.open("".join(tag(f"{image.path}.bmmv", width, extra) for width in widths))
     embedding.finished(len(widths) if loading == "eager" else 1)
     printed = re.findall(rb"/Subtype /Image\s+/Width (\d+)", embedding.page.pdf())

@@ -6,18 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from PIL import Image
-from viewer_rig import NO_WASM, SIZES, photo, png, psnr, tag
+from viewer_rig import NO_WASM, SIZES, photo, png, prefix_for, psnr, tag
 
 import bmmv
 from bmmv.header import Header
-from bmmv.widths import prefix_for_scale, reduction_for_scale
+from bmmv.widths import reduction_for_scale
 
 STATIC_FILE = "/images/photo.bmmv"
-
-
-def prefix_for(data, width, quality=75):
-    header = Header.parse(data)
-    return data[: prefix_for_scale(header, width / header.shape.width, quality)]
 
 
 def grow(embedding, width, loads):

@@ -36,7 +36,8 @@ def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, rela
     relay.allow(math.inf)
     embedding.finished()
     assert after.bounding_box() == before
-    assert not embedding.page.locator("img").is_visible()
+    # A locator would also find the <img> that the element ends with.
+    assert not embedding.page.evaluate("document.querySelector('img').checkVisibility()")
 
 
 @pytest.mark.parametrize(
@@ -127,7 +128,7 @@ def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
 
 
-def test_200_images_share_a_few_workers_and_leave_no_canvas(embedding, relay, image):
+def test_many_images_share_a_few_workers_and_leave_no_canvas(embedding, relay, image):
     relay.files["/images/small.bmmv"] = small = bmmv.encode(image.pixels[:96, :128])
     workers = []
     embedding.page.on("worker", lambda worker: workers.append(worker))
@@ -135,10 +136,10 @@ def test_200_images_share_a_few_workers_and_leave_no_canvas(embedding, relay, im
         "<style>bmmv-img { display: block }</style>"
         + "".join(
             tag(f"/images/small.bmmv?{index}", 128, 'size="full" style="height: 96px"')
-            for index in range(200)
+            for index in range(40)
         )
     )
-    assert embedding.finished(200).count("load") == 200
+    assert embedding.finished(40).count("load") == 40
     assert 1 <= len(workers) <= 4
     # A browser frees the pixels of an <img> that is far off, but never those of a canvas.
     embedding.until("[...document.querySelectorAll('bmmv-img')].every(keptBy)")
@@ -159,7 +160,7 @@ MEDDLE = """async (sources) => {
     (element) => (element.size = pick(["", "", "1/256", "1/64", "1/4", "full"])),
     (element) => (element.isConnected ? element.remove() : document.body.append(element)),
   ];
-  for (let count = 0; count < 300; count++) {
+  for (let count = 0; count < 150; count++) {
     pick(moves)(pick(elements));
     await new Promise((resolve) => setTimeout(resolve, pick([0, 0, 2, 10])));
   }

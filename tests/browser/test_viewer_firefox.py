@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 from layouts import LAYOUTS, boxes_by_layout, in_every_layout
 from PIL import Image
-from viewer_rig import NO_WASM, RECORDER, SIZES, Embedding, png, psnr, tag
+from viewer_rig import NO_WASM, RECORDER, SIZES, Embedding, png, prefix_for, psnr, tag
 
 import bmmv
 from bench.browser.host import Host
@@ -108,9 +108,8 @@ def show(firefox, relay):
         yield open_page
 
 
-@pytest.mark.parametrize("route", [".bmmv", "/stream"])
-def test_a_rendition_has_the_native_pixels_and_ends_as_an_img(firefox, show, image, route):
-    embedding = show(tag(image.path + route))
+def test_a_rendition_has_the_native_pixels_and_ends_as_an_img(firefox, show, image):
+    embedding = show(tag(f"{image.path}.bmmv"))
     assert embedding.finished() == [*SIZES, "load"]
     embedding.until(f"keptBy({ELEMENT})")
     assert embedding.queries == ["width=600"]
@@ -128,7 +127,7 @@ def test_a_static_file_is_read_further_as_the_box_grows(firefox, show, relay, im
     relay.files["/images/photo.bmmv"] = image.data
     embedding = show(tag("/images/photo.bmmv", 75))
     assert embedding.finished() == ["1/64", "load"]
-    assert relay.sent < 0.25 * image.bytes
+    assert relay.sent == len(prefix_for(image.data, 75))
     firefox.evaluate(f"void Object.assign({ELEMENT}, {{ width: 600, height: 400 }})")
     assert embedding.finished(2)[2:] == [*SIZES[1:], "load"]
     assert np.array_equal(firefox.screenshot()[:400, :600], bmmv.decode(image.data[: relay.sent]))

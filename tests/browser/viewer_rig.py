@@ -6,7 +6,10 @@ import time
 
 import numpy as np
 from PIL import Image
-from skimage import data
+from skimage.data import coffee
+
+from bmmv.header import Header
+from bmmv.widths import prefix_for_scale
 
 SIZES = ["1/64", "1/16", "1/4", "full"]
 NO_WASM = "script-src http://127.0.0.1:*; worker-src blob:"
@@ -27,12 +30,17 @@ window.keptBy = (element) => shownBy(element)?.naturalWidth;
 
 def photo():
     """600 by 400."""
-    return data.coffee()
+    return coffee()
 
 
 def tag(path, width=600, extra="", child=""):
     size = f'width="{width}" height="{width * 2 // 3}"'
     return f'<bmmv-img src="~{path}" {size} {extra}>{child}</bmmv-img>'
+
+
+def prefix_for(data, width, quality=75):
+    header = Header.parse(data)
+    return data[: prefix_for_scale(header, width / header.shape.width, quality)]
 
 
 def png(pixels):
