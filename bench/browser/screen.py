@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import Browser, CDPSession
+from playwright.sync_api import Browser, CDPSession, Page
 
 from bench.common.scorer import Samples
 
@@ -27,12 +27,17 @@ class Frame(NamedTuple):
 
 
 def pixels_of(encoded: str) -> Samples:
-    with Image.open(io.BytesIO(base64.b64decode(encoded))) as image:
+    return _decoded(base64.b64decode(encoded))
+
+
+def screenshot(page: Page) -> Samples:
+    """In the device's pixels."""
+    return _decoded(page.screenshot())
+
+
+def _decoded(file: bytes) -> Samples:
+    with Image.open(io.BytesIO(file)) as image:
         return np.asarray(image.convert("RGB"))
-
-
-def screenshot(session: CDPSession) -> Samples:
-    return pixels_of(session.send("Page.captureScreenshot", {"optimizeForSpeed": True})["data"])
 
 
 @contextmanager

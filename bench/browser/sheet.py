@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from playwright.sync_api import Browser, CDPSession, Page
+from playwright.sync_api import Browser, Page
 
 from bench.browser.chromium import throttle
 from bench.browser.host import SCRIPT, Host
@@ -56,13 +56,13 @@ class Sheet:
 
     def shots(self, browser: Browser, host: Host) -> tuple[list[Samples], int]:
         """What each box shows in the end, and the bytes of pictures that the host sent."""
-        with self._opened(browser, host) as (page, session):
+        with self._opened(browser, host) as page:
             before = host.sent
             self._visit(page, host)
-            return self._boxes(screenshot(session)), host.sent - before
+            return self._boxes(screenshot(page)), host.sent - before
 
     def times(self, browser: Browser, host: Host, conditions: Conditions) -> Times:
-        with self._opened(browser, host) as (page, _):
+        with self._opened(browser, host) as page:
             session = throttle(page, conditions.bits_per_second, conditions.latency_ms)
             with slowed(browser, conditions.slowdown), filming(session) as frames:
                 self._visit(page, host)
@@ -105,7 +105,7 @@ class Sheet:
         page.wait_for_timeout(_STILL_MS)
 
     @contextmanager
-    def _opened(self, browser: Browser, host: Host) -> Iterator[tuple[Page, CDPSession]]:
+    def _opened(self, browser: Browser, host: Host) -> Iterator[Page]:
         columns, rows = self._grid
         host.files["/page.html"] = self._html().encode()
         host.files["/blank.html"] = _BLANK.encode()
@@ -119,4 +119,4 @@ class Sheet:
                 self._visit(page, host)
             page.goto(f"{host.url}/blank.html")
             page.wait_for_timeout(_STILL_MS)
-            yield page, context.new_cdp_session(page)
+            yield page
