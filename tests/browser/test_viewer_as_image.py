@@ -34,7 +34,7 @@ def test_its_real_picture_is_the_largest_contentful_paint(embedding, image):
 
 
 @pytest.mark.parametrize("page", [{"viewport": {"width": 500, "height": 700}}], indirect=True)
-@pytest.mark.parametrize("manual", ["docs/embedding.md"])
+@pytest.mark.parametrize("manual", ["README.md", "docs/embedding.md"])
 def test_the_manuals_snippet_shifts_nothing_and_downloads_one_picture(embedding, image, manual):
     page, held = embedding.page, []
     page.add_init_script(WATCH)
@@ -52,7 +52,7 @@ def test_the_manuals_snippet_shifts_nothing_and_downloads_one_picture(embedding,
 
 
 @pytest.mark.parametrize("page", [{"java_script_enabled": False}], indirect=True)
-@pytest.mark.parametrize("manual", ["docs/embedding.md"])
+@pytest.mark.parametrize("manual", ["README.md", "docs/embedding.md"])
 def test_the_manuals_snippet_shows_a_picture_with_scripts_off(embedding, image, manual):
     embedding.open(snippet(manual, image), script=False)
     embedding.page.wait_for_load_state()
