@@ -1,14 +1,14 @@
 """A build of the core that records its symbols, put in the place of the usual one."""
 
 import ctypes
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from unittest.mock import patch
 
+import hatch_build
 from bmmv import native
 
 HERE = Path(__file__).resolve().parent
@@ -17,14 +17,18 @@ CORE = HERE.parents[1] / "codec" / "core"
 
 @contextmanager
 def observed_core() -> Iterator[ctypes.CDLL]:
-    """Compiled afresh, so that it has the tables as they are now."""
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "observed.so"
-        flags = ["-O2", "-shared", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-s"]
-        includes = ["-I", str(CORE), "-include", str(HERE / "observer.h")]
-        sources = map(str, [*CORE.glob("*.c"), HERE / "observer.c"])
-        compiler = [sys.executable, "-m", "ziglang", "cc"]
-        subprocess.run([*compiler, *flags, *includes, *sources, "-o", str(output)], check=True)
-        library = native.declared(ctypes.CDLL(str(output)))
+    """Compiled again whenever the tables have changed."""
+    library = _compiled(tuple(path.read_bytes() for path in sorted(CORE.glob("*.h"))))
     with patch.object(native, "core", lambda: library):
         yield library
+
+
+@lru_cache(maxsize=1)
+def _compiled(headers: tuple[bytes, ...]) -> ctypes.CDLL:
+    """`headers` is only the cache's key."""
+    with tempfile.TemporaryDirectory() as folder:
+        includes = ["-I", str(CORE), "-include", str(HERE / "observer.h")]
+        flags = [*hatch_build.NATIVE, "-O1", "-w", *includes]
+        sources, output = [*CORE.glob("*.c"), HERE / "observer.c"], Path(folder, "observed.so")
+        hatch_build.compile_c(hatch_build.chosen_target().triple, flags, sources, output)
+        return native.declared(ctypes.CDLL(str(output)))

@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-OURS = {"bmmv", "bmmv_server", "bench"}
+OURS = {"bmmv", "bmmv_server", "bench", "hatch_build"}
 WEB = {"fastapi", "starlette", "uvicorn", "httpx", "http", "typer"}
 # MPL-2.0 binds only changes to its own files, which bmmv makes none of.
 ALLOWED_LICENCES = re.compile(r"\b(MIT|0?BSD|Apache|ISC|PSF|Python Software|Zlib|CC0|MPL.2)")

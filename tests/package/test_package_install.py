@@ -17,6 +17,9 @@ from skimage.data import camera
 import bmmv
 import hatch_build
 
+UNOPTIMISED = ("-Xclang", "-disable-llvm-passes")
+"""The same warnings and the same linking, in a fraction of the time."""
+
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
@@ -103,7 +106,7 @@ def test_the_sdist_holds_no_build_product(sdist):
     ],
 )
 def test_the_core_cross_compiles(tmp_path, monkeypatch, name, layout, identity):
-    monkeypatch.setattr(hatch_build, "NATIVE", [*hatch_build.NATIVE, "-O1"])  # Only sooner.
+    monkeypatch.setattr(hatch_build, "NATIVE", [*hatch_build.NATIVE, *UNOPTIMISED])
     target = hatch_build.TARGETS[name]
     assert "core_avx2" not in hatch_build.build_names(target)
     for library in "core", "papers":
