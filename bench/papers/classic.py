@@ -11,7 +11,7 @@ import bmmv
 from bench.papers.measures import decibels, decoded, opened, saved, show
 from bmmv.compare.scores import psnr
 from bmmv.methods import classic
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.options import EncodeOptions
 from bmmv.sizes import SIZES, STAGE_REDUCTIONS
 
@@ -56,7 +56,7 @@ def against_peers(lena: Pixels) -> None:
     show("Lena 256², whole files", ["Codec", "dB in 17,742 bits", "Bits for 32.84 dB"], rows)
 
 
-def _columns(lena: Pixels, encoded: Encoded, ends: list[int]) -> list[list[str]]:
+def _columns(lena: Pixels, encoded: Coded, ends: list[int]) -> list[list[str]]:
     lengths = np.diff(ends, prepend=0)
     chunks = dict(encoded.chunks)
     streams = [chunks.get(index, b"")[:length] for index, length in enumerate(lengths)]

@@ -12,7 +12,13 @@ from bench.serve.peers import bmmv_server
 from bmmv_server.store import layout
 from bmmv_server.store.records import Upload, new_stamp, sha256
 
-_FIRST_REQUESTS = (".bmmv?size=1/16", ".jpg?width=400", ".jpg?max_bytes=8k", ".avif?width=400")
+_FIRST_REQUESTS = (
+    ".bmmv?size=1/16",
+    ".bmmv?width=400",
+    ".jpg?width=400",
+    ".jpg?max_bytes=8k",
+    ".avif?width=400",
+)
 _STORE_SIZES = (1000, 100_000)
 _UPLOAD_MILLISECONDS = 200
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bmmv.errors import BudgetError
 from bmmv.header import Header, number
-from bmmv.methods.interface import Encoded, Shape
+from bmmv.methods.interface import Coded, Shape
 from bmmv.options import METHODS
 
 
@@ -20,7 +20,7 @@ class Chunk(NamedTuple):
     data: bytes
 
 
-def chunks_of(encoded: Encoded) -> list[Chunk]:
+def chunks_of(encoded: Coded) -> list[Chunk]:
     written: dict[int, int] = {}
     chunks = []
     for stream, data in encoded.chunks:
@@ -61,7 +61,7 @@ def write_part(
     return pack(length) + body[:length]
 
 
-def file_length(shape: Shape, encoded: Encoded) -> int:
+def file_length(shape: Shape, encoded: Coded) -> int:
     """The length of the file that a paper's method would make, header and framing included."""
     header = Header(shape, METHODS[1], encoded.parameters)
     return len(write_part(header, chunks_of(encoded), encoded.ends, encoded.finished))

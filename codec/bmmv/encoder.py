@@ -9,7 +9,7 @@ from bmmv import gamut, methods, native
 from bmmv.container import chunks_of, write_part
 from bmmv.header import Header
 from bmmv.methods import default
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.options import (
     DISPLAY_P3,
     SRGB,
@@ -92,7 +92,7 @@ def encode_pixels(
         options = replace(options, roi=options.roi.clipped(shape.width, shape.height, "roi"))
     pixels = _with_hidden_colour_filled(np.ascontiguousarray(pixels, np.uint8), options.lossless)
 
-    def write(encoded: Encoded, max_bytes: int | None = None) -> bytes:
+    def write(encoded: Coded, max_bytes: int | None = None) -> bytes:
         features = encoded.features | (Feature.DISPLAY_P3 if is_p3 else Feature.NONE)
         header = Header(shape, options.method, encoded.parameters, features=features)
         return write_part(header, chunks_of(encoded), encoded.ends, encoded.finished, max_bytes)

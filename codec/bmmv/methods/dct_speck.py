@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.methods.paper_tools import colour, speck
 from bmmv.methods.paper_tools.arrays import Floats
 from bmmv.methods.paper_tools.blocks import LEVELS, SIDE, block_grid, crop, pad_to_blocks
@@ -25,7 +25,7 @@ _BASIS = np.cos(np.outer(np.arange(SIDE), np.arange(SIDE) + 0.5) * np.pi / SIDE)
 _BASIS /= np.linalg.norm(_BASIS, axis=1, keepdims=True)
 
 
-def encode(pixels: Pixels, options: EncodeOptions) -> Encoded:
+def encode(pixels: Pixels, options: EncodeOptions) -> Coded:
     means, step = colour.channel_means(pixels), step_for(options, _DEFAULT_STEP)
     parameters = pack_step(means, step)
     room = room_in(options.max_bytes, Shape(*pixels.shape), parameters, streams=1)

@@ -8,11 +8,11 @@ from bmmv.options import EncodeOptions
 from bmmv.sizes import Pixels, Shape
 from bmmv.versions import Feature
 
-__all__ = ["Encoded", "PaperMethod", "Pixels", "Shape"]
+__all__ = ["Coded", "Encoded", "PaperMethod", "Pixels", "Shape"]
 
 
 @dataclass(frozen=True)
-class Encoded:
+class Coded:
     """A coded picture, before it gets its header and framing."""
 
     parameters: bytes
@@ -27,13 +27,17 @@ class Encoded:
     """The tools beyond version 1 that a decoder needs for it."""
 
 
+Encoded = Coded
+"""Its released name."""
+
+
 class PaperMethod(Protocol):
     """A module that codes four streams, S1 to S4. A cut for the k-th size keeps the first k."""
 
     MAX_PIXELS: int
     OPTIONS: frozenset[str]
 
-    def encode(self, pixels: Pixels, options: EncodeOptions) -> Encoded:
+    def encode(self, pixels: Pixels, options: EncodeOptions) -> Coded:
         """Code a picture. The container drops whatever passes `options.max_bytes`."""
 
     def decode(

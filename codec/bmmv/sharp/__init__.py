@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bmmv.methods.default.drawing import draw
-from bmmv.methods.interface import Encoded, Pixels
+from bmmv.methods.interface import Coded, Pixels
 from bmmv.options import EncodeOptions
 from bmmv.sharp.blocks import find_photos
 from bmmv.sharp.layered import LayeredCoder
@@ -27,7 +27,7 @@ def sharper_file(
     options: EncodeOptions,
     threads: int | None,
     plain: bytes,
-    write: Callable[[Encoded], bytes],
+    write: Callable[[Coded], bytes],
 ) -> bytes:
     """The file with a sharp layer if that beats `plain`, the one without. Otherwise `plain`."""
     photos = None if options.format_version == 1 or options.roi else find_photos(pixels)

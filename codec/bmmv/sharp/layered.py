@@ -10,7 +10,7 @@ import numpy as np
 from bmmv.methods import default
 from bmmv.methods.default.cover import Cover
 from bmmv.methods.default.quality import DEFAULT_QUALITY
-from bmmv.methods.interface import Encoded, Pixels
+from bmmv.methods.interface import Coded, Pixels
 from bmmv.options import EncodeOptions
 from bmmv.sharp.blocks import Mask
 from bmmv.sharp.sheets import code_sheets
@@ -41,7 +41,7 @@ class LayeredCoder:
     options: EncodeOptions
     threads: int | None
 
-    def encode(self, file_length: Callable[[Encoded], int]) -> Encoded | None:
+    def encode(self, file_length: Callable[[Coded], int]) -> Coded | None:
         """None if even the coarsest sheets pass `max_bytes`."""
         options = self.options
         unlimited = options.lossless or (options.quality is None and options.max_bytes is not None)
@@ -52,8 +52,8 @@ class LayeredCoder:
         return self._fit(options.max_bytes, step, quality, file_length)
 
     def _fit(
-        self, budget: int, finest: int, best_quality: int, file_length: Callable[[Encoded], int]
-    ) -> Encoded | None:
+        self, budget: int, finest: int, best_quality: int, file_length: Callable[[Coded], int]
+    ) -> Coded | None:
         """Searches between a step that is too fine and one that fits."""
         too_fine, fits, best = finest - 1, _COARSEST_STEP + 1, None
         step = finest or _STEPS[3]
@@ -82,7 +82,7 @@ class LayeredCoder:
     def _sheets(self, step: int) -> dict[int, bytes]:
         return code_sheets(self.pixels, self.photos, step, self.threads)
 
-    def _stack(self, sheets: dict[int, bytes], quality: int) -> Encoded:
+    def _stack(self, sheets: dict[int, bytes], quality: int) -> Coded:
         lossless = self.options.lossless
         if self.photos.any():
             return stack(self._levels(quality, _THUMBNAIL_STEP), sheets, lossless)
@@ -96,10 +96,10 @@ class LayeredCoder:
         return stack(replace(shortened(thumbnail, length), finished=[length] * 4), sheets, lossless)
 
     @cached_property
-    def _thumbnail(self) -> Encoded:
+    def _thumbnail(self) -> Coded:
         return self._levels(95, 0)
 
-    def _levels(self, quality: int, least_step: float) -> Encoded:
+    def _levels(self, quality: int, least_step: float) -> Coded:
         options = self.options
         if not options.lossless:
             options = replace(options, quality=quality, max_bytes=None)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bmmv.methods.interface import Encoded
+from bmmv.methods.interface import Coded
 from bmmv.versions import Feature
 
 Chunks = Sequence[tuple[int, bytes]]
@@ -16,7 +16,7 @@ def data_length(chunks: Chunks) -> int:
     return sum(len(data) for _, data in chunks)
 
 
-def shortened(levels: Encoded, length: int) -> Encoded:
+def shortened(levels: Coded, length: int) -> Coded:
     return replace(
         levels,
         chunks=_split(levels.chunks, length)[0],
@@ -25,7 +25,7 @@ def shortened(levels: Encoded, length: int) -> Encoded:
     )
 
 
-def stack(levels: Encoded, sheets: dict[int, bytes], exact: bool) -> Encoded:
+def stack(levels: Coded, sheets: dict[int, bytes], exact: bool) -> Coded:
     """Every size but 1/64 is drawn from the sheets, and with `exact` that one is too."""
     start = levels.ends[0] if exact else levels.finished[0]
     before, after = _split(levels.chunks, start)
@@ -43,7 +43,7 @@ def stack(levels: Encoded, sheets: dict[int, bytes], exact: bool) -> Encoded:
     if not exact:
         finished[0] = start
     features = levels.features | Feature.SHARP_LAYER
-    return Encoded(levels.parameters, [*before, *between, *after], ends, finished, features)
+    return Coded(levels.parameters, [*before, *between, *after], ends, finished, features)
 
 
 def _split(chunks: Chunks, length: int) -> tuple[Chunks, Chunks]:

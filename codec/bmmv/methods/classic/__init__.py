@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bmmv.methods.classic import ezw, layers
 from bmmv.methods.classic.allocation import split_budget
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.methods.paper_tools import colour, wavelet97
 from bmmv.methods.paper_tools.arrays import Floats
 from bmmv.methods.paper_tools.blocks import LEVELS, block_grid, crop, pad_to_blocks
@@ -20,7 +20,7 @@ OPTIONS = frozenset({"quality", "max_bytes"})
 _DEFAULT_STEP = 6.3
 
 
-def encode(pixels: Pixels, options: EncodeOptions) -> Encoded:
+def encode(pixels: Pixels, options: EncodeOptions) -> Coded:
     means, step = colour.channel_means(pixels), step_for(options, _DEFAULT_STEP)
     parameters = pack_step(means, step)
     coders = layer_encoders(colour.to_planes(pixels, means), step)

@@ -19,7 +19,7 @@ from bmmv.methods.default.quality import (
     step_for_quality,
 )
 from bmmv.methods.default.tuning import choose_parameters
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.options import EncodeOptions
 from bmmv.threads import thread_count
 from bmmv.versions import ENCODER_VERSION
@@ -32,7 +32,7 @@ def encode(
     encoder: int = ENCODER_VERSION,
     cover: Cover | None = None,
     thrift: bool = False,
-) -> Encoded:
+) -> Coded:
     shape = Shape(*pixels.shape)
     pixel_count = shape.width * shape.height
     threads = thread_count(threads, pixel_count)
@@ -65,4 +65,4 @@ def encode(
         chunks.append((stream, streams[stream][start : min(stop, start + room)]))
         room -= len(chunks[-1][1])
     marks = stage_marks(errors, order, length, options.lossless, encoder)
-    return Encoded(parameters.pack(), chunks, *marks, parameters.features)
+    return Coded(parameters.pack(), chunks, *marks, parameters.features)

@@ -7,7 +7,7 @@ from bmmv.methods.hvs_dp import streams as level_streams
 from bmmv.methods.hvs_dp import transform, weights
 from bmmv.methods.hvs_dp.quantiser import BlockQuantiser
 from bmmv.methods.hvs_dp.statistics import STEPS
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.methods.paper_tools import colour
 from bmmv.methods.paper_tools.blocks import LEVELS, SIDE, crop
 from bmmv.methods.paper_tools.budget import Draft, fit, room_in
@@ -48,7 +48,7 @@ class Drafter:
         return Draft(self.parameters(by_runs), level_streams.write(quantised, table, by_runs))
 
 
-def encode(pixels: Pixels, options: EncodeOptions) -> Encoded:
+def encode(pixels: Pixels, options: EncodeOptions) -> Coded:
     return with_stages(pixels, _best_draft(pixels, options), decode)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bmmv import container
-from bmmv.methods.interface import Encoded, Shape
+from bmmv.methods.interface import Coded, Shape
 from bmmv.sizes import SIZES
 
 _FULL_ENOUGH = 0.985
@@ -39,7 +39,7 @@ def room_in(max_bytes: int | None, shape: Shape, parameters: bytes, streams: int
     share = min(max_bytes // streams, 1 << 22)
     chunks = [(stream, bytes(share)) for stream in range(streams)]
     marks = [share * min(stage + 1, streams) for stage in range(len(SIZES))]
-    framed = container.file_length(shape, Encoded(parameters, chunks, marks, marks))
+    framed = container.file_length(shape, Coded(parameters, chunks, marks, marks))
     return max(max_bytes - (framed - share * streams), 1)
 
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.methods.paper_tools.blocks import LEVELS, crop, halve, pad_to_blocks
 from bmmv.methods.paper_tools.budget import Draft
 from bmmv.sizes import STAGE_REDUCTIONS
@@ -18,7 +18,7 @@ _WELL_SHOWN = 255**2 / 1000  # the squared error of 30 dB
 _PRECISION = 1.15  # a stage may end this many times later than it must
 
 
-def with_stages(pixels: Pixels, draft: Draft, decode: Decode) -> Encoded:
+def with_stages(pixels: Pixels, draft: Draft, decode: Decode) -> Coded:
     """A draft has a stream for each size, or one stream that serves them all."""
     shape = Shape(*pixels.shape)
     truths = _true_means(pixels)
@@ -50,7 +50,7 @@ def with_stages(pixels: Pixels, draft: Draft, decode: Decode) -> Encoded:
     if len(draft.streams) == 1:
         finished = marks(error(0, draft.length), finished * LEVELS) + finished
     chunks = [(index, stream) for index, stream in enumerate(draft.streams) if stream]
-    return Encoded(draft.parameters, chunks, marks(_WELL_SHOWN, finished), finished)
+    return Coded(draft.parameters, chunks, marks(_WELL_SHOWN, finished), finished)
 
 
 def _true_means(pixels: Pixels) -> list[Pixels]:

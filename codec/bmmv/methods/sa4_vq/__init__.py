@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bmmv.methods.interface import Encoded, Pixels, Shape
+from bmmv.methods.interface import Coded, Pixels, Shape
 from bmmv.methods.paper_tools import colour
 from bmmv.methods.paper_tools.arrays import Floats
 from bmmv.methods.paper_tools.blocks import LEVELS, block_grid, crop, pad_to_blocks
@@ -21,7 +21,7 @@ _DEFAULT_STEP = 15.0
 _STEP_AT_ONE_BIT_PER_PIXEL = 14.0  # on a typical photo: only where the search for a step starts
 
 
-def encode(pixels: Pixels, options: EncodeOptions) -> Encoded:
+def encode(pixels: Pixels, options: EncodeOptions) -> Coded:
     means = colour.channel_means(pixels)
     pyramid = multiwavelet.forward(pad_to_blocks(colour.to_planes(pixels, means)))
     return with_stages(pixels, draft_pyramid(pyramid, Shape(*pixels.shape), means, options), decode)
