@@ -57,7 +57,7 @@ class Services:
 
     async def start(self) -> None:
         """Does nothing once it has started. A mounted server starts with its first request."""
-        if self._chores and self._chores[0].get_loop() is asyncio.get_running_loop():
+        if self._has_started():
             return
         with suppress(Error):  # Each request that needs the store will say why it failed.
             await asyncio.to_thread(self.store.prepare)
@@ -81,8 +81,11 @@ class Services:
                 await self.source.close()
             self.sandbox.close()
 
+    def _has_started(self) -> bool:
+        return bool(self._chores and self._chores[0].get_loop() is asyncio.get_running_loop())
+
     def _start_chores(self) -> None:
-        if not (self._chores and self._chores[0].get_loop() is asyncio.get_running_loop()):
+        if not self._has_started():
             chores = [
                 upkeep.keep_store(self.store, self.index, self.queue, self.settings),
                 self._warm_up(),

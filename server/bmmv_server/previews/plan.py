@@ -1,6 +1,5 @@
 """From the options of `/images` to a recipe."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
@@ -9,6 +8,7 @@ from bmmv.moved import lent_by
 from bmmv.sizes import Region, size_reduction
 from bmmv_server.previews.facts import Facts
 from bmmv_server.previews.formats import FORMATS
+from bmmv_server.previews.geometry import rounded, window
 from bmmv_server.previews.limits import checked, side_for_budget
 from bmmv_server.previews.recipe import Recipe
 
@@ -82,8 +82,7 @@ def _clip(region: Region, width: int, height: int) -> Region:
 
 def _box(options: PreviewOptions, region: Region) -> tuple[int, int]:
     def side(asked: float | None, whole: int) -> int:
-        # Halves go up, as in a browser's Math.round.
-        return max(1, math.floor(asked * options.dpr + 0.5)) if asked else whole
+        return max(1, rounded(asked * options.dpr)) if asked else whole
 
     return side(options.width, region.width), side(options.height, region.height)
 
@@ -102,13 +101,7 @@ def _covering(
     size = box if zoom >= 1 else (width, height)
     if focus == "auto":
         return Recipe(region, *size, "png", seek="attention")
-
-    def start(share: float, whole: int, kept: int) -> int:
-        return min(max(math.floor(share * whole - kept / 2), 0), whole - kept)
-
-    across, down = focus or (0.5, 0.5)
-    x, y = start(across, region.width, width), start(down, region.height, height)
-    return Recipe(Region(region.x + x, region.y + y, width, height), *size, "png")
+    return Recipe(window(region, (width, height), focus or (0.5, 0.5)), *size, "png")
 
 
 __getattr__ = lent_by(

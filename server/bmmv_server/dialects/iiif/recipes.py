@@ -6,6 +6,7 @@ from typing import Literal
 
 from bmmv.sizes import Region
 from bmmv_server.errors import BadRequestError
+from bmmv_server.previews.geometry import rounded
 from bmmv_server.previews.recipe import Recipe
 
 MAX_SIDE = 16_383
@@ -56,7 +57,7 @@ def _region(text: str, width: int, height: int) -> Region:
         x, y, across, down = map(int, found.groups())
     elif found := re.fullmatch("pct:" + ",".join([_DECIMAL] * 4), text):
         shares = zip(found.groups(), (width, height) * 2, strict=True)
-        x, y, across, down = (_rounded(float(share) * side / 100) for share, side in shares)
+        x, y, across, down = (rounded(float(share) * side / 100) for share, side in shares)
     else:
         raise BadRequestError(f"the region is full, square, x,y,w,h or pct:x,y,w,h, not {text!r}")
     if not (across and down) or x >= width or y >= height:
@@ -74,11 +75,11 @@ def _size(text: str, width: int, height: int) -> tuple[int, int]:
     elif found := re.fullmatch(f"pct:{_DECIMAL}", form):
         if float(found[1]) > 100 and not enlarges:
             raise _needs_caret(text, width, height)
-        size = _rounded(width * float(found[1]) / 100), _rounded(height * float(found[1]) / 100)
+        size = rounded(width * float(found[1]) / 100), rounded(height * float(found[1]) / 100)
     elif found := re.fullmatch(f"{_WHOLE},", form):
-        size = int(found[1]), max(1, _rounded(height * int(found[1]) / width))
+        size = int(found[1]), max(1, rounded(height * int(found[1]) / width))
     elif found := re.fullmatch(f",{_WHOLE}", form):
-        size = max(1, _rounded(width * int(found[1]) / height)), int(found[1])
+        size = max(1, rounded(width * int(found[1]) / height)), int(found[1])
     elif found := re.fullmatch(f"{_WHOLE},{_WHOLE}", form):
         size = int(found[1]), int(found[2])
     else:
@@ -103,7 +104,7 @@ def _fitted(width: int, height: int, scale: float) -> tuple[int, int]:
     if scale == 0:
         return 0, 0
     scale = min(scale, largest_scale(width, height))
-    across, down = (max(1, _rounded(side * scale)) for side in (width, height))
+    across, down = (max(1, rounded(side * scale)) for side in (width, height))
     if across * down > MAX_AREA:
         return math.floor(width * scale), math.floor(height * scale)
     return across, down
@@ -119,7 +120,3 @@ def _turns(text: str) -> int:
             f"the rotation is 0, 90, 180 or 270, with ! first to mirror, not {text!r}"
         )
     return int(float(text)) // 90
-
-
-def _rounded(value: float) -> int:
-    return math.floor(value + 0.5)

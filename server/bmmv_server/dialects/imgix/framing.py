@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bmmv.errors import OptionError
 from bmmv.sizes import Region
 from bmmv_server.dialects.imgix.options import Options
+from bmmv_server.previews import geometry
 from bmmv_server.previews.recipe import Canvas, Colour, Recipe, Seek
 
 MAX_SIDE = 8192
@@ -72,7 +73,7 @@ def framed(options: Options, width: int, height: int, padding: Colour) -> Recipe
         size = window if fit == "min" and window[0] < box[0] else box
         seek = next((name for name in _SEEKS if name in options.crop), None)
         if seek is None or "focalpoint" in options.crop:
-            seek, region = None, _window(region, _rounded(window), _focus(options, pose))
+            seek, region = None, geometry.window(region, _rounded(window), _focus(options, pose))
     else:
         size = _scaled(whole, min(*scales, 1 if fit in ("max", "fillmax") else math.inf))
         if fit in ("fill", "fillmax") and _rounded(size) != _rounded(box):
@@ -125,14 +126,6 @@ def _focus(options: Options, pose: _Pose) -> Pair:
     return pose.undone(across, down)
 
 
-def _window(region: Region, size: tuple[int, int], focus: Pair) -> Region:
-    def start(share: float, whole: int, kept: int) -> int:
-        return min(max(math.floor(share * whole - kept / 2), 0), whole - kept)
-
-    x, y = start(focus[0], region.width, size[0]), start(focus[1], region.height, size[1])
-    return Region(region.x + x, region.y + y, *size)
-
-
 def _pixels(length: float, whole: float) -> float:
     return length * whole if length <= 1 else length
 
@@ -142,4 +135,4 @@ def _scaled(pair: Pair, factor: float) -> Pair:
 
 
 def _rounded(pair: Pair) -> tuple[int, int]:
-    return max(1, math.floor(pair[0] + 0.5)), max(1, math.floor(pair[1] + 0.5))
+    return max(1, geometry.rounded(pair[0])), max(1, geometry.rounded(pair[1]))
