@@ -10,8 +10,8 @@ import numpy as np
 
 from bench.common.scorer import Samples, Scorer
 from bmmv.compare import peers
-from bmmv_server.previews import jpeg_xl
-from bmmv_server.previews.notices import Notices
+from bmmv_server.drawing import jpeg_xl
+from bmmv_server.drawing.notices import Notices
 
 _JPEGS = [
     dataclasses.replace(

@@ -12,12 +12,12 @@ from PIL import Image
 import bmmv
 from bmmv.methods.interface import Pixels
 from bmmv.reading import inspect
-from bmmv_server.previews.draw import draw
-from bmmv_server.previews.facts import Facts, Inputs, stored_facts
-from bmmv_server.previews.limits import checked
-from bmmv_server.previews.needs import needs
-from bmmv_server.previews.plan import PreviewOptions, recipe_for
-from bmmv_server.previews.recipe import Recipe
+from bmmv_server.drawing.draw import draw
+from bmmv_server.drawing.facts import Facts, Inputs, stored_facts
+from bmmv_server.drawing.limits import checked
+from bmmv_server.drawing.needs import needs
+from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.urls.images import PreviewOptions, recipe_for
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Subject:
         recipe = checked(recipe, self.facts)
         original = needs(recipe, self.facts).original
         inputs = Inputs(None, self.original) if original else Inputs(self.stored, None)
-        return draw(recipe, self.facts, inputs)
+        return draw(recipe, self.facts, inputs).data
 
     def preview(self, format_name: str, **options: Any) -> bytes:
         return self.draw(recipe_for(PreviewOptions(**options), self.facts, [format_name]))

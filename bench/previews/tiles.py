@@ -18,10 +18,10 @@ from bench.speed.large import mosaic
 from bench.speed.memory import resident
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
-from bmmv_server.dialects.iiif.information import TILE_SIDE
-from bmmv_server.previews.facts import stored_facts
-from bmmv_server.previews.recipe import Recipe
-from bmmv_server.previews.writers import Writing, write
+from bmmv_server.drawing.facts import stored_facts
+from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.drawing.writers import Writing, write
+from bmmv_server.urls.iiif.information import TILE_SIDE
 
 _CELLS_A_SIDE, _CELL = {"10": 8, "100": 25}, 400
 _SCREEN_TILES = 4, 3

@@ -1,6 +1,6 @@
 """A progressive image format: every prefix of a file is a picture."""
 
-from bmmv import pillow_plugin
+from bmmv import moved, pillow_plugin
 from bmmv.cuts import cut
 from bmmv.decoder import Decoder, decode
 from bmmv.description import Info, Stage, info
@@ -43,4 +43,5 @@ __all__ = [
     "info",
 ]
 
+moved.register()
 pillow_plugin.register()

@@ -1,47 +1,64 @@
-"""Keeps a released name working after what it names has moved."""
+"""The one table of modules that have moved since a release. Their old names still import."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+
+_IN_THE_SERVER = {
+    "dialects": "urls",
+    "dialects.iiif.routes": "web.routes.iiif",
+    "dialects.images": "web.routes.images",
+    "dialects.imgix.routes": "web.routes.imgix",
+    "previews": "drawing",
+    "previews.geometry": "urls.geometry",
+    "previews.plan": "urls.images",
+    "replies": "web.replies",
+    "requests": "web",
+    "requests.values": "urls.values",
+    "source.svg": "drawing.svg",
+    "uploads": "web",
+    "uploads.accepting": "web.routes.uploading",
+    "uploads.managing": "web.routes.managing",
+    "web.bodies": "pictures.bodies",
+    "web.cache": "pictures.cache",
+    "web.catalogue": "pictures.catalogue",
+    "web.conditions": "web.replies.conditions",
+    "web.images": "web.routes.managing",
+    "web.negotiation": "web.replies.negotiation",
+    "web.problems": "web.replies.problems",
+    "web.reply": "web.replies.sending",
+    "web.services": "services",
+    "web.uploads": "web.routes.uploading",
+}
+MOVED = {
+    "bmmv.methods.shared": "bmmv.methods.paper_tools",
+    **{f"bmmv_server.{old}": f"bmmv_server.{new}" for old, new in _IN_THE_SERVER.items()},
+}
+"""A package takes along those of its modules that have no line of their own."""
 
 
 class _OldNames(MetaPathFinder, Loader):
-    def __init__(self, new_names: Mapping[str, str]) -> None:
-        self._new_names = new_names
-
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if self._new_name(name) else None
+        return ModuleSpec(name, self) if _new_name(name) else None
 
     def exec_module(self, module: ModuleType) -> None:
         # An import gives whatever is under its name by now, so both names are one module.
-        sys.modules[module.__name__] = import_module(self._new_name(module.__name__))
-
-    def _new_name(self, name: str) -> str:
-        """Empty if it has not moved. A package takes its modules along."""
-        package, _, module = name.rpartition(".")
-        if package in self._new_names:
-            return f"{self._new_names[package]}.{module}"
-        return self._new_names.get(name, "")
+        sys.modules[module.__name__] = import_module(_new_name(module.__name__))
 
 
-def keep_old_names(new_names: Mapping[str, str]) -> None:
-    """Takes each old name with its new one. Nothing is imported until an old name is."""
+def _new_name(name: str) -> str:
+    """Empty if it has not moved."""
+    package, _, module = name.rpartition(".")
+    if name in MOVED or not package:
+        return MOVED.get(name, "")
+    return (new_package := _new_name(package)) and f"{new_package}.{module}"
+
+
+def register() -> None:
     # First, or the modules of a moved package would be loaded a second time.
-    sys.meta_path.insert(0, _OldNames(new_names))
-
-
-def lent_by(home: str, *names: str) -> Callable[[str], Any]:
-    """A module's `__getattr__`, for its released names that are now in `home`."""
-
-    def find(name: str) -> Any:
-        if name not in names:
-            raise AttributeError(name)
-        return getattr(import_module(home), name)
-
-    return find
+    sys.meta_path.insert(0, _OldNames())

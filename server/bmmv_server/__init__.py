@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bmmv.moved import keep_old_names
+import bmmv.moved  # noqa: F401  (its table has this package's old names too)
 
 if TYPE_CHECKING:
     from bmmv_server.settings import Settings
@@ -13,28 +13,6 @@ if TYPE_CHECKING:
 __all__ = ["Settings", "create_app", "sign"]
 
 _HOMES = {"Settings": "settings", "create_app": "web.app", "sign": "signing"}
-_MOVED_FROM_WEB = {
-    **dict.fromkeys(("addresses", "pictures", "scripts"), "web.first_release"),
-    "access": "requests.access",
-    "bodies": "pictures.bodies",
-    "cache": "pictures.cache",
-    "catalogue": "pictures.catalogue",
-    "conditions": "replies.conditions",
-    "descriptions": "uploads.descriptions",
-    "forms": "uploads.forms",
-    "images": "uploads.managing",
-    "negotiation": "replies.negotiation",
-    "problems": "replies.problems",
-    "query": "requests.query",
-    "receiving": "uploads.receiving",
-    "reply": "replies.sending",
-    "services": "services",
-    "uploads": "uploads.accepting",
-}
-
-keep_old_names(
-    {f"{__name__}.web.{old}": f"{__name__}.{new}" for old, new in _MOVED_FROM_WEB.items()}
-)
 
 
 def __getattr__(name: str) -> Any:

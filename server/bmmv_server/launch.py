@@ -18,10 +18,10 @@ from bmmv.errors import Error, OptionError
 from bmmv_server import log
 from bmmv_server.errors import StoreDownError, StoreFullError
 from bmmv_server.jobs.ledger import FOLDER_VARIABLE
-from bmmv_server.requests.access import is_loopback
 from bmmv_server.settings import Settings
 from bmmv_server.source.locations import open_origin
 from bmmv_server.store import open_store
+from bmmv_server.web.access import is_loopback
 from bmmv_server.web.connection import GuardedConnection
 
 _BACKLOG = 2048

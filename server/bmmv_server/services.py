@@ -22,12 +22,12 @@ from bmmv_server.pictures.copies import LocalCopies
 from bmmv_server.pictures.disk import DiskCache
 from bmmv_server.pictures.library import Library
 from bmmv_server.pictures.road import Road
-from bmmv_server.replies.outgoing import Outgoing
-from bmmv_server.replies.picture import Suppliers
 from bmmv_server.settings import Settings
 from bmmv_server.source import Source
 from bmmv_server.store import open_store
 from bmmv_server.store.index import Index
+from bmmv_server.web.replies.outgoing import Outgoing
+from bmmv_server.web.replies.picture import Suppliers
 
 _STORE_THREADS = 64
 _SPILT_BUDGETS = 8

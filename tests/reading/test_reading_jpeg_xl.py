@@ -7,8 +7,8 @@ from made_files import assert_shows, exif, flat, jpeg_with, read, saved, scene, 
 
 from bmmv.errors import DamagedError, LimitError
 from bmmv.reading import inspect, probe, read_image
-from bmmv_server.previews import jpeg_xl
-from bmmv_server.previews.notices import Notices
+from bmmv_server.drawing import jpeg_xl
+from bmmv_server.drawing.notices import Notices
 
 
 def jxl(samples, **options):

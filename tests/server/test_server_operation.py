@@ -7,8 +7,8 @@ from serving import accepts, eventually, run_bmmv
 from uploadable import noise
 
 import bmmv
-from bmmv_server.requests import query
 from bmmv_server.settings import Settings, load_settings, misspelt_variables, variable
+from bmmv_server.web import query
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
 from bmmv import OptionError
-from bmmv_server.dialects.imgix.options import FITS, parse_options
-from bmmv_server.dialects.imgix.recipes import recipe_for
-from bmmv_server.previews.facts import Facts
+from bmmv_server.drawing.facts import Facts
+from bmmv_server.urls.imgix.options import FITS, parse_options
+from bmmv_server.urls.imgix.recipes import recipe_for
 
 MODERN = ("avif", "webp")
 

@@ -5,7 +5,6 @@ from typing import cast
 
 from bmmv.errors import LimitError, OptionError
 from bmmv.methods.interface import PaperMethod, Shape
-from bmmv.moved import keep_old_names
 from bmmv.options import EncodeOptions
 from bmmv.sizes import MAX_SIDE
 
@@ -15,8 +14,6 @@ _PAPER_MODULES = {
     "sa4-vq": "sa4_vq",
     "hvs-dp": "hvs_dp",
 }
-
-keep_old_names({f"{__name__}.shared": f"{__name__}.paper_tools"})
 
 
 def paper_method(name: str) -> PaperMethod:

@@ -10,6 +10,10 @@ import bmmv
 from bmmv.cuts import needed_prefix
 from bmmv.sizes import Region
 from bmmv_server import metrics
+from bmmv_server.drawing.facts import Inputs, Needs
+from bmmv_server.drawing.formats import FORMATS
+from bmmv_server.drawing.needs import needs
+from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import StoreDamagedError
 from bmmv_server.jobs import drawing
 from bmmv_server.jobs.budget import Budget
@@ -19,11 +23,6 @@ from bmmv_server.pictures.catalogue import etag_of
 from bmmv_server.pictures.disk import DiskCache
 from bmmv_server.pictures.subject import Subject
 from bmmv_server.pictures.uploaded import Ready
-from bmmv_server.previews.facts import Inputs, Needs
-from bmmv_server.previews.formats import FORMATS
-from bmmv_server.previews.needs import needs
-from bmmv_server.previews.plan import PreviewOptions, recipe_for
-from bmmv_server.previews.recipe import Recipe
 from bmmv_server.store import layout
 from bmmv_server.store.images import Store
 from bmmv_server.store.records import sha256
@@ -81,14 +80,6 @@ class Bodies:
         return self.in_memory(subject, what) or await self._once(
             subject, what, lambda: self._from_disk_or_made(subject, what)
         )
-
-    def cut(self, image: Subject, options: CutOptions) -> Awaitable[Body]:
-        return self.get(image, options)
-
-    def preview(
-        self, image: Subject, options: PreviewOptions, formats: Sequence[str]
-    ) -> Awaitable[Body]:
-        return self.get(image, recipe_for(options, image.facts, formats))
 
     async def range(self, image: Ready, start: int, end: int) -> bytes | None:
         """Part of the stored file, or None if it is so long that it should be streamed."""
@@ -174,9 +165,10 @@ class Bodies:
         async with self._budget.reserve("preview", need.memory, need.seconds):
             with ExitStack() as files:
                 inputs = await asyncio.to_thread(_gather, files, subject, need)
-                return await self._sandbox.call(
+                drawn = await self._sandbox.call(
                     drawing.draw, recipe, facts, inputs, topic=facts.key
                 )
+                return drawn.data
 
 
 def _gather(files: ExitStack, subject: Subject, need: Needs) -> Inputs:

@@ -7,9 +7,9 @@ from bmmv_server.errors import UnavailableError
 from bmmv_server.pictures.cache import Cache
 from bmmv_server.pictures.copies import LocalCopies
 from bmmv_server.pictures.uploaded import Ready
-from bmmv_server.replies.problems import no_such_image
 from bmmv_server.store.images import Store
 from bmmv_server.store.records import Failure
+from bmmv_server.web.replies.problems import no_such_image
 
 _TRUSTED_SECONDS = 1.0
 _REMEMBERED_IMAGES = 4096

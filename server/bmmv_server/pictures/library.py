@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 
+from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import NotFoundError
 from bmmv_server.pictures.catalogue import Catalogue
 from bmmv_server.pictures.subject import Subject
 from bmmv_server.pictures.uploaded import Ready
-from bmmv_server.previews.recipe import Recipe
-from bmmv_server.replies.problems import no_such_image
-from bmmv_server.requests.paths import IS_ID
 from bmmv_server.source.finding import Source, SourceFile
+from bmmv_server.web.paths import IS_ID
+from bmmv_server.web.replies.problems import no_such_image
 
 _SLOW_ORIGINAL_PIXELS = 4_000_000
 

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 
 from starlette.requests import Request
 
+from bmmv_server.drawing.formats import FORMATS
+from bmmv_server.drawing.limits import checked
+from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.pictures.bodies import Body, CutOptions, format_of
 from bmmv_server.pictures.subject import Subject
-from bmmv_server.previews.formats import FORMATS
-from bmmv_server.previews.limits import checked
-from bmmv_server.previews.recipe import Recipe
-from bmmv_server.replies import sending
-from bmmv_server.replies.naming import disposition, renamed
-from bmmv_server.replies.picture import Content, Picture, Suppliers
 from bmmv_server.settings import Settings
+from bmmv_server.web.replies import sending
+from bmmv_server.web.replies.naming import disposition, renamed
+from bmmv_server.web.replies.picture import Content, Picture, Suppliers
 
 _YEAR_SECONDS = 365 * 24 * 3600
 

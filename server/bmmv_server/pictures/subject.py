@@ -4,7 +4,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Protocol
 
-from bmmv_server.previews.facts import Facts
+from bmmv_server.drawing.facts import Facts
 
 
 class Subject(Protocol):

@@ -3,8 +3,8 @@
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+from bmmv_server.drawing.facts import Facts
 from bmmv_server.pictures.copies import LocalCopies
-from bmmv_server.previews.facts import Facts
 from bmmv_server.store.records import Encoded, Upload
 
 _LIMITING_OPTIONS = ("quality", "max_bytes")

@@ -3,7 +3,7 @@
 from pydantic import BaseModel
 
 import bmmv
-from bmmv_server.previews.facts import Facts
+from bmmv_server.drawing.facts import Facts
 from bmmv_server.store.records import Encoded, sha256
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bmmv.errors import LimitError
+from bmmv_server.drawing import svg
 from bmmv_server.errors import SourceTimeoutError
 from bmmv_server.jobs import tasks
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.sandbox import Sandbox
 from bmmv_server.settings import Settings
-from bmmv_server.source import svg
 from bmmv_server.source.content import Content
 from bmmv_server.source.origin import PIECE_BYTES, Download, Origin
 

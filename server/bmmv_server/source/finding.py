@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from bmmv_server.drawing.facts import Facts
 from bmmv_server.errors import NotFoundError, UnavailableError
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.sandbox import Sandbox
-from bmmv_server.previews.facts import Facts
 from bmmv_server.settings import Settings
 from bmmv_server.source.checking import Checker
 from bmmv_server.source.content import Content

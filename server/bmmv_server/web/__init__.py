@@ -1,1 +1,1 @@
-"""The way in: connections, repeats from memory, the table of routes, and the pages."""
+"""HTTP: connections, access, routes and replies. No other folder knows of it."""

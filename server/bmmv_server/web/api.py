@@ -11,19 +11,16 @@ from fastapi.openapi.utils import get_openapi
 from starlette.exceptions import HTTPException
 
 import bmmv
-from bmmv_server.dialects import images
-from bmmv_server.dialects.iiif import routes as iiif
-from bmmv_server.dialects.imgix import routes as imgix
 from bmmv_server.pictures.disk import release
-from bmmv_server.replies.problems import problem, problem_for
-from bmmv_server.requests.access import ANYONE, Authorize
-from bmmv_server.requests.paths import path_within_mount
 from bmmv_server.services import Services
-from bmmv_server.uploads import accepting, managing
 from bmmv_server.web import gallery, monitoring, pages, reference
+from bmmv_server.web.access import ANYONE, Authorize
 from bmmv_server.web.methods import RouteTable
+from bmmv_server.web.paths import path_within_mount
+from bmmv_server.web.replies.problems import problem, problem_for
+from bmmv_server.web.routes import iiif, images, imgix, managing, uploading
 
-ROUTERS = [each.router for each in (images, accepting, managing, iiif, monitoring, gallery, pages)]
+ROUTERS = [each.router for each in (images, uploading, managing, iiif, monitoring, gallery, pages)]
 """The first route that matches wins. imgix's comes last, since its prefix may be empty."""
 _SUMMARY = "Upload an image once, and fetch it at any size, region or number of bytes."
 

@@ -8,13 +8,13 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bmmv_server import log, metrics
-from bmmv_server.replies import sending
-from bmmv_server.requests.access import Authorize
-from bmmv_server.requests.paths import path_within_mount
 from bmmv_server.services import Services
 from bmmv_server.settings import Settings
+from bmmv_server.web.access import Authorize
 from bmmv_server.web.api import create_api
+from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.repeats import Repeats
+from bmmv_server.web.replies import sending
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from typing import Any
 import httptools
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
-from bmmv_server.replies.problems import problem
+from bmmv_server.web.replies.problems import problem
 
 MAX_HEAD_BYTES = 64 << 10
 _CHECKS = 4

@@ -9,10 +9,10 @@ from fastapi import APIRouter, Request, Response
 
 from bmmv_server import signing
 from bmmv_server.errors import NotFoundError
-from bmmv_server.requests.access import OWNER
-from bmmv_server.requests.paths import public_prefix
 from bmmv_server.services import Services, WithServices
 from bmmv_server.source.origin import images_and_folders, is_allowed
+from bmmv_server.web.access import OWNER
+from bmmv_server.web.paths import public_prefix
 
 _PAGE_LENGTH = 60
 

@@ -9,9 +9,8 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.routing import BaseRoute
 
-from bmmv.moved import lent_by
-from bmmv_server.replies.problems import problem
-from bmmv_server.requests.access import ANYONE, OWNER, READER
+from bmmv_server.web.access import ANYONE, OWNER, READER
+from bmmv_server.web.replies.problems import problem
 
 _READS = ("GET", "HEAD")
 _METHODS = (*_READS, "POST", "PUT", "DELETE")
@@ -73,8 +72,3 @@ class RouteTable:
                 "access-control-max-age": "86400",
             }
         return Response(status_code=204, headers=headers)
-
-
-__getattr__ = lent_by(
-    "bmmv_server.web.first_release", "allowed_methods", "answer_options", "open_to_other_origins"
-)

@@ -11,10 +11,10 @@ from starlette.staticfiles import StaticFiles
 
 from bmmv_server.errors import NotFoundError
 from bmmv_server.pictures.catalogue import etag_of
-from bmmv_server.replies.conditions import select
-from bmmv_server.replies.negotiation import weights
-from bmmv_server.requests.access import ANYONE
 from bmmv_server.store.records import sha256
+from bmmv_server.web.access import ANYONE
+from bmmv_server.web.replies.conditions import select
+from bmmv_server.web.replies.negotiation import weights
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it at the top.

@@ -1,8 +1,7 @@
 """The OpenAPI document."""
 
-from bmmv.moved import lent_by
-from bmmv_server.replies import problems
-from bmmv_server.replies.described import Json
+from bmmv_server.web.replies import problems
+from bmmv_server.web.replies.described import Json
 
 _PROBLEM = {
     "description": "A refusal that names its cause.",
@@ -23,6 +22,3 @@ def complete(document: Json) -> Json:
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     document["servers"] = [{"url": "."}]  # Relative, so that it holds under a path prefix.
     return document
-
-
-__getattr__ = lent_by("bmmv_server.web.first_release", "LIST", "NEEDS_KEY", "ORIGINAL", "UPLOAD")

@@ -6,7 +6,7 @@ from time import monotonic
 from starlette.types import Scope
 
 from bmmv_server.pictures.catalogue import Catalogue
-from bmmv_server.replies.picture import Picture
+from bmmv_server.web.replies.picture import Picture
 
 _MOST_ADDRESSES = 8192
 _LONGEST_ADDRESS = 1024

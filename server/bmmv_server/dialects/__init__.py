@@ -1,1 +1,0 @@
-"""The kinds of address. Each only parses one into an image and a recipe."""

@@ -1,0 +1,1 @@
+"""From a recipe and local files to a picture: load, edit, encode."""

@@ -1,0 +1,74 @@
+"""What drawing knows of an image before it reads any of it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import bmmv
+from bmmv_server.store.records import Encoded, Stage, sha256
+
+
+class Facts(NamedTuple):
+    key: str
+    """Names the image's content, and changes whenever that does."""
+    width: int
+    """Of the upright picture."""
+    height: int
+    channels: int
+    encoded: Encoded | None
+    """None for a file of the source that is not encoded yet."""
+    original_bytes: int | None
+    """None where the original is gone, or shows more than the upload allowed."""
+    original_format: str | None = None
+    """Such as jpeg, png or gif, where it is known."""
+    frames: int = 1
+    colour_space: str = "srgb"
+    copyright: str = ""
+    author: str = ""
+    remote: bool = False
+    """Its files come over a network, so a short prefix beats an original that decodes faster."""
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.channels in (2, 4)
+
+
+def stored_facts(data: bytes) -> Facts:
+    """Those of a `.bmmv` file that is in no store, and has no original."""
+    info, key = bmmv.info(data), sha256(data)
+    stages = [Stage.model_validate(stage, from_attributes=True) for stage in info.stages]
+    unknown = {"warnings": [], "original_kept": False, "seconds": 0}
+    encoded = Encoded.model_validate(vars(info) | unknown | {"stages": stages, "sha256": key})
+    shape = info.width, info.height, info.channels
+    return Facts(key, *shape, encoded, None, colour_space=info.colour_space)
+
+
+class Needs(NamedTuple):
+    """What one recipe takes."""
+
+    stored_bytes: int
+    """The length of the prefix of the stored file that it reads; 0 if it reads none."""
+    original: bool
+    memory: int
+    """At its peak, in bytes."""
+    seconds: float
+    """A rough guess, which only orders the queue."""
+
+
+class Inputs(NamedTuple):
+    """Local files with what `Needs` asked for. `stored` may be longer than that."""
+
+    stored: Path | None
+    original: Path | None
+    overlays: Mapping[str, tuple[Facts, Path]] = {}
+    """The original of each image in the recipe's `overlays`."""
+
+
+class Drawn(NamedTuple):
+    data: bytes
+    format: str
+    """A name in `formats.FORMATS`."""
+    width: int = 0
+    height: int = 0
+    headers: Mapping[str, str] = {}
+    """What a reply should say of how it was drawn. They are cached with the picture."""

@@ -1,1 +1,0 @@
-"""Pictures decoded on the server, in the formats that every browser shows."""

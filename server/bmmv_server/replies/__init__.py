@@ -1,1 +1,0 @@
-"""The way out: ranges, validators, negotiation, refusals, and sending within the budget."""

@@ -1,1 +1,0 @@
-"""What every route asks first: who sent a request, and which options it gives."""

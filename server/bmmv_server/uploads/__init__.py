@@ -1,1 +1,0 @@
-"""The routes that put images in, describe them, list them and take them out."""

@@ -1,0 +1,1 @@
+"""The way out: ranges, ETags, negotiation, errors, and sending within the memory budget."""

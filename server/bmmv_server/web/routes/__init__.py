@@ -1,0 +1,1 @@
+"""The routes. Each only parses its URL, and hands the rest to the pipeline or the store."""
