@@ -10,8 +10,8 @@ import numpy as np
 
 from bench.common.scorer import Samples, Scorer
 from bmmv.compare import peers
-from bmmv_server.drawing import jpeg_xl
-from bmmv_server.drawing.notices import Notices
+from bmmv_server.drawing.encoders import jpeg_xl
+from bmmv_server.drawing.encoders.format import Writing
 
 _JPEGS = [
     dataclasses.replace(
@@ -26,7 +26,7 @@ class _ProgressiveJpegXl:
     settings = range(101)
 
     def encode(self, pixels: Samples, setting: float) -> bytes:
-        return jpeg_xl.encode(pixels, int(setting), 7, False, Notices())
+        return jpeg_xl.write(pixels, Writing(int(setting)), effort=7)
 
     def decode(self, data: bytes, channels: int) -> Samples:
         return np.asarray(imagecodecs.jpegxl_decode(data))

@@ -18,9 +18,10 @@ from bench.speed.large import mosaic
 from bench.speed.memory import resident
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
+from bmmv_server.drawing.encoders import jpeg
+from bmmv_server.drawing.encoders.format import Writing
 from bmmv_server.drawing.facts import stored_facts
 from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.drawing.writers import Writing, write
 from bmmv_server.urls.iiif.information import TILE_SIDE
 
 _CELLS_A_SIDE, _CELL = {"10": 8, "100": 25}, 400
@@ -86,13 +87,13 @@ def _in_fresh_process(file: tuple[Subject | Path, int]) -> list[float]:
 def _walk(file: Subject | Path, side: int) -> tuple[float, int]:
     """The processor's seconds for a tile as a JPEG, and the memory that the walk added."""
     writing, tiles = Writing(85, progressive=False), list(_zoom(side))
-    write(np.zeros((16, 16, 3), np.uint8), "jpeg", writing)
+    jpeg.write(np.zeros((16, 16, 3), np.uint8), writing)
     before, began = resident("VmRSS"), time.process_time()
     for region, reduction in tiles:
         if isinstance(file, Subject):
             file.draw(Recipe(region, TILE_SIDE, TILE_SIDE, "jpeg", tiled=True))
         else:
-            write(decode_region(file, region, reduction), "jpeg", writing)
+            jpeg.write(decode_region(file, region, reduction), writing)
     return (time.process_time() - began) / len(tiles), resident("VmHWM") - before
 
 

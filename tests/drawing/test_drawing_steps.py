@@ -9,7 +9,7 @@ from skimage import data
 
 import bmmv
 from bmmv.sizes import Region
-from bmmv_server.drawing.formats import FORMATS
+from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.recipe import Canvas
 
 RED, CLEAR = (255, 0, 0, 255), (0, 0, 0, 0)

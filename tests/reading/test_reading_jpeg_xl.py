@@ -7,8 +7,8 @@ from made_files import assert_shows, exif, flat, jpeg_with, read, saved, scene, 
 
 from bmmv.errors import DamagedError, LimitError
 from bmmv.reading import inspect, probe, read_image
-from bmmv_server.drawing import jpeg_xl
-from bmmv_server.drawing.notices import Notices
+from bmmv_server.drawing.encoders import jpeg_xl
+from bmmv_server.drawing.encoders.format import Writing
 
 
 def jxl(samples, **options):
@@ -36,7 +36,7 @@ def test_a_recompressed_jpeg_is_upright(orientation):
 
 @pytest.mark.parametrize("quality", [None, 95])
 def test_display_p3(quality):
-    data = jpeg_xl.encode(flat(20, 220, 40), quality, 3, True, Notices())
+    data = jpeg_xl.write(flat(20, 220, 40), Writing(quality or 100, not quality, "display-p3"))
     assert inspect(data).colour_space == "display-p3"
     picture = read_image(data, colour_space="auto")
     assert picture.colour_space == "display-p3"

@@ -12,8 +12,8 @@ from bmmv.errors import DamagedError
 from bmmv.methods.interface import Pixels
 from bmmv.reading import read_image
 from bmmv.reading.faults import library_faults
+from bmmv_server.drawing.encoders.format import Writing, saved
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.writers import Writing, saved
 
 _RESTORE_BACKGROUND = 2
 # Browsers show a frame that asks for 10 ms or less for 100.
@@ -54,10 +54,12 @@ class Animation:
         options: dict[str, Any] = {"save_all": True, "duration": self._durations}
         if format_name == "webp":
             options["loop"] = min(self._plays, 0xFFFF)
+            options |= {"quality": writing.quality, "lossless": writing.lossless, "method": 4}
         else:
+            options["comment"] = writing.notices.comment()
             if self._plays != 1:
                 options["loop"] = max(self._plays - 1, 0)
             # Otherwise earlier frames would show through transparent pixels.
             if any(frame.has_transparency_data for frame in frames):
                 options["disposal"] = _RESTORE_BACKGROUND
-        return saved(frames, format_name, writing, options)
+        return saved(frames[0], format_name, writing, append_images=frames[1:], **options)

@@ -10,17 +10,17 @@ from PIL import Image
 from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.animations import Animation
-from bmmv_server.drawing.effects import as_image, finished
+from bmmv_server.drawing.effects import finished
+from bmmv_server.drawing.encoders import FORMATS, rendition
+from bmmv_server.drawing.encoders.format import Writing, as_image
+from bmmv_server.drawing.encoders.max_bytes import best_within
+from bmmv_server.drawing.encoders.notices import Notices
 from bmmv_server.drawing.facts import Drawn, Facts, Inputs
-from bmmv_server.drawing.formats import FORMATS
 from bmmv_server.drawing.layers import Layers
 from bmmv_server.drawing.needs import source_reduction, uses_original
-from bmmv_server.drawing.notices import Notices
 from bmmv_server.drawing.originals import Original, scaled_crop
 from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.drawing.search import best_within
 from bmmv_server.drawing.seeking import sought
-from bmmv_server.drawing.writers import Writing, rendition, write
 
 Writer = Callable[[int, Writing], bytes]
 """The file, at a long side."""
@@ -32,7 +32,7 @@ _NOTICES_SHARE = 0.25
 def warm_up() -> None:
     """Loads what the first job would otherwise wait for."""
     for name in ("jpeg", "webp", "avif", "bmmv"):
-        write(np.zeros((16, 16, 3), np.uint8), name, Writing(75))
+        FORMATS[name].write(np.zeros((16, 16, 3), np.uint8), Writing(75))
 
 
 def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
@@ -50,7 +50,9 @@ def _encoded(recipe: Recipe, facts: Facts, inputs: Inputs) -> bytes:
     )
     long_side = max(recipe.result_size)
     if recipe.format == "bmmv":
-        return rendition(_painter(recipe, facts, inputs)(long_side), writing, recipe.max_bytes)
+        return rendition.write(
+            _painter(recipe, facts, inputs)(long_side), writing, recipe.max_bytes
+        )
     writer = (_animated if recipe.animated else _still)(recipe, facts, inputs)
     if recipe.max_bytes is None:
         return writer(long_side, writing)
@@ -76,7 +78,7 @@ def _within(budget: int, recipe: Recipe, writer: Writer, writing: Writing) -> by
 
 def _still(recipe: Recipe, facts: Facts, inputs: Inputs) -> Writer:
     painted = lru_cache(1)(_painter(recipe, facts, inputs))
-    return lambda side, writing: write(painted(side), recipe.format, writing)
+    return lambda side, writing: FORMATS[recipe.format].write(painted(side), writing)
 
 
 def _painter(recipe: Recipe, facts: Facts, inputs: Inputs) -> Callable[[int], Pixels]:

@@ -6,7 +6,8 @@ from PIL import Image, ImageFilter
 from bmmv import gamut
 from bmmv.methods.interface import Pixels
 from bmmv.options import SRGB
-from bmmv_server.drawing.formats import FORMATS
+from bmmv_server.drawing.encoders import FORMATS
+from bmmv_server.drawing.encoders.format import as_image
 from bmmv_server.drawing.recipe import Colour, Recipe
 
 _WHITE = (255, 255, 255, 255)
@@ -33,10 +34,6 @@ def finished(pixels: Pixels, recipe: Recipe) -> Pixels:
         width, height, colour = recipe.canvas
         picture = _padded(picture, width, height, _in_space(colour, recipe))
     return np.atleast_3d(np.asarray(_over(picture, _WHITE if opaque else None)))
-
-
-def as_image(pixels: Pixels) -> Image.Image:
-    return Image.fromarray(pixels[:, :, 0] if pixels.shape[2] == 1 else pixels)
 
 
 def _in_space(colour: Colour, recipe: Recipe) -> Colour:

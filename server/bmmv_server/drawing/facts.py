@@ -67,7 +67,7 @@ class Inputs(NamedTuple):
 class Drawn(NamedTuple):
     data: bytes
     format: str
-    """A name in `formats.FORMATS`."""
+    """A name in `encoders.FORMATS`."""
     width: int = 0
     height: int = 0
     headers: Mapping[str, str] = {}

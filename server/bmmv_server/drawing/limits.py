@@ -5,8 +5,8 @@ import math
 from bmmv.errors import OptionError
 from bmmv.options import SRGB
 from bmmv.sizes import MAX_REDUCTION
+from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.formats import FORMATS
 from bmmv_server.drawing.recipe import Recipe
 
 MAX_ENLARGED_PIXELS = 8192 * 8192

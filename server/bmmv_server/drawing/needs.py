@@ -5,10 +5,10 @@
 
 from bmmv.errors import OptionError
 from bmmv.sizes import MAX_REDUCTION, Region
+from bmmv_server.drawing.encoders import FORMATS
+from bmmv_server.drawing.encoders.max_bytes import likely_side
 from bmmv_server.drawing.facts import Facts, Needs
-from bmmv_server.drawing.formats import FORMATS
 from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.drawing.search import likely_side
 
 MAX_JPEG_REDUCTION = 3
 """A JPEG decodes at a half, a quarter or an eighth of each side in less time than in full."""

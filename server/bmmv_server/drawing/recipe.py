@@ -26,7 +26,7 @@ class Recipe(NamedTuple):
     """What the region is scaled to, before it is turned. It may be enlarged or distorted."""
     height: int
     format: str
-    """A name in `formats.FORMATS`."""
+    """A name in `encoders.FORMATS`."""
     seek: Seek | None = None
     """Show only the best part of the region that has the shape of `width` by `height`."""
     reduction: int | None = None

@@ -10,8 +10,8 @@ import bmmv
 from bmmv.cuts import needed_prefix
 from bmmv.sizes import Region
 from bmmv_server import metrics
+from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Inputs, Needs
-from bmmv_server.drawing.formats import FORMATS
 from bmmv_server.drawing.needs import needs
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import StoreDamagedError

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from starlette.requests import Request
 
-from bmmv_server.drawing.formats import FORMATS
+from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.limits import checked
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.pictures.bodies import Body, CutOptions, format_of

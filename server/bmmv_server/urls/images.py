@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 from bmmv.errors import OptionError
 from bmmv.sizes import Region, size_reduction
+from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.formats import FORMATS
 from bmmv_server.drawing.limits import checked, side_for_budget
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.urls.geometry import rounded, window

@@ -1,4 +1,4 @@
-"""The decoder of the libjxl that comes with imagecodecs.
+"""The libjxl that comes with imagecodecs: its structures, and its decoder.
 
 imagecodecs itself gives only samples: no size before decoding, and no colour space.
 """
@@ -66,11 +66,11 @@ class Session:
         self._blocks: dict[int, np.ndarray] = {}
         self._out_of_room = False
         self._allocator = _Allocator(None, _Allocate(self._allocate), _Free(self._free))
-        self._handle = c_void_p(_library().JxlDecoderCreate(ctypes.byref(self._allocator)))
+        self._handle = c_void_p(library().JxlDecoderCreate(ctypes.byref(self._allocator)))
 
     def call(self, name: str, *arguments: object) -> int:
         """The status of the function JxlDecoder`name`: zero if it worked."""
-        return int(getattr(_library(), f"JxlDecoder{name}")(self._handle, *arguments))
+        return int(getattr(library(), f"JxlDecoder{name}")(self._handle, *arguments))
 
     def next_event(self) -> int:
         event = self.call("ProcessInput")
@@ -110,8 +110,8 @@ def session(data: memoryview, events: int, max_bytes: int) -> Iterator[Session]:
 
 
 @cache
-def _library() -> ctypes.CDLL:
+def library() -> ctypes.CDLL:
     # A symbol is also looked for in the libraries that the extension is linked to.
-    library = ctypes.CDLL(import_module("imagecodecs._jpegxl").__file__)
-    library.JxlDecoderCreate.restype = c_void_p
-    return library
+    loaded = ctypes.CDLL(import_module("imagecodecs._jpegxl").__file__)
+    loaded.JxlDecoderCreate.restype = c_void_p
+    return loaded

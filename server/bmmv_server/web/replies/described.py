@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bmmv_server.drawing.formats import FORMATS
+from bmmv_server.drawing.encoders import FORMATS
 
 Json = dict[str, Any]
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from bmmv_server.drawing.formats import FORMATS, NEGOTIATED
+from bmmv_server.drawing.encoders import FORMATS, NEGOTIATED
 
 _WEIGHT = re.compile(rb";\s*q\s*=\s*([01](?:\.[0-9]*)?)")
 _HEADER_BYTES = 1024

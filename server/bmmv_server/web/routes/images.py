@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from bmmv.errors import OptionError
 from bmmv.spelling import parse_format
-from bmmv_server.drawing.formats import FORMATS, NEGOTIATED
+from bmmv_server.drawing.encoders import FORMATS, NEGOTIATED
 from bmmv_server.errors import NotFoundError
 from bmmv_server.pictures.bodies import CutOptions
 from bmmv_server.services import Services, WithServices

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Path, Request, Response
 from bmmv.errors import BudgetError
 from bmmv_server import signing
 from bmmv_server.drawing import svg
+from bmmv_server.drawing.encoders import NEGOTIATED
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.formats import NEGOTIATED
 from bmmv_server.pictures.subject import Subject
 from bmmv_server.services import Services, WithServices
 from bmmv_server.urls.imgix.options import OPTION_NAMES, Options, parse_options

@@ -17,6 +17,9 @@ class Notices(NamedTuple):
         """Those that are there, by PNG's keywords."""
         return {name.title(): text for name, text in self._asdict().items() if text}
 
+    def comment(self) -> bytes:
+        return "\n".join(f"{name}: {text}" for name, text in self.named().items()).encode()
+
     def exif(self) -> bytes:
         exif = Image.Exif()
         for tag, text in zip((ExifTags.Base.Copyright, ExifTags.Base.Artist), self, strict=True):

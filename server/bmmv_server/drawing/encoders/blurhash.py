@@ -1,0 +1,17 @@
+import numpy as np
+
+from bmmv.methods.interface import Pixels
+from bmmv_server.drawing.encoders.format import Format, Writing
+
+
+def write(pixels: Pixels, _: Writing) -> bytes:
+    import blurhash
+
+    height, width = pixels.shape[:2]
+    colours = np.broadcast_to(pixels, (height, width, 3)).tolist()
+    return str(blurhash.encode(colours, *((4, 3) if width >= height else (3, 4)))).encode()
+
+
+FORMAT = Format(
+    "blurhash", "text/plain", "txt", write, 0, 0, alpha=False, lossless=False, wide_colour=False
+)
