@@ -45,7 +45,7 @@ MOVED = {
 """A package takes along those of its modules that have no line of their own."""
 
 
-class _OldNames(MetaPathFinder, Loader):
+class OldNames(MetaPathFinder, Loader):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
@@ -66,4 +66,4 @@ def _new_name(name: str) -> str:
 
 def register() -> None:
     # First, or the modules of a moved package would be loaded a second time.
-    sys.meta_path.insert(0, _OldNames())
+    sys.meta_path.insert(0, OldNames())

@@ -1,7 +1,6 @@
 """Signed addresses, computed as imgix does, so that its client libraries can make them."""
 
 import base64
-import hashlib
 import hmac
 import re
 import time
@@ -11,6 +10,7 @@ from urllib.parse import quote, unquote, urlsplit, urlunsplit
 
 from bmmv.errors import OptionError
 from bmmv_server.errors import NotFoundError, SignatureError
+from bmmv_server.signature import signature, unix_time
 
 PASS_SECONDS = 3600
 
@@ -33,8 +33,8 @@ def sign(address: str, key: str, expires: float | datetime | timedelta | None = 
     pairs = quote(parts.query, _SAFE_IN_QUERY).split("&")
     pairs = [pair for pair in pairs if pair and pair.partition("=")[0] not in replaced]
     if expires is not None:
-        pairs.append(f"expires={_unix_time(expires)}")
-    pairs.append(f"s={_signature(key, path.encode(), '&'.join(pairs).encode())}")
+        pairs.append(f"expires={unix_time(expires)}")
+    pairs.append(f"s={signature(key, path.encode(), '&'.join(pairs).encode())}")
     return urlunsplit(parts._replace(path=path, query="&".join(pairs)))
 
 
@@ -45,7 +45,7 @@ def check(raw_path: bytes, raw_query: bytes, key: str) -> int | None:
     if not given:
         raise SignatureError("this address needs a signature; make one with `bmmv sign`")
     signed = b"&".join(pair for pair in pairs if not pair.startswith(b"s="))
-    right = hmac.compare_digest(given[0], _signature(key, raw_path, signed).encode())
+    right = hmac.compare_digest(given[0], signature(key, raw_path, signed).encode())
     # MD5 can be extended without the key, but only through padding, which is not printable.
     if not right or len(given) > 1 or not _PRINTABLE.fullmatch(raw_path + raw_query):
         raise SignatureError(
@@ -96,10 +96,6 @@ def from_base64(name: str, value: str) -> str:
         raise OptionError(f"{name} must be UTF-8 text in base64, not {value!r}") from None
 
 
-def _signature(key: str, path: bytes, query: bytes) -> str:
-    return hashlib.md5(key.encode() + path + (b"?" + query if query else b"")).hexdigest()
-
-
 def _pass_name(key: str) -> str:
     """Servers on one host share their cookies, so each key has its own name."""
     return f"bmmv-pass-{_seal(key, 'name')[:8]}"
@@ -107,9 +103,3 @@ def _pass_name(key: str) -> str:
 
 def _seal(key: str, text: str) -> str:
     return hmac.new(key.encode(), f"pass {text}".encode(), "sha256").hexdigest()
-
-
-def _unix_time(expires: float | datetime | timedelta) -> int:
-    if isinstance(expires, timedelta):
-        return int(time.time() + expires.total_seconds())
-    return int(expires.timestamp() if isinstance(expires, datetime) else expires)

@@ -1,0 +1,1 @@
+"""URLs and HTML for pages. Nothing here may import `bmmv`, which loads NumPy and Pillow."""

@@ -1,0 +1,187 @@
+"""The size of a picture on the page, and the sizes in which it is offered."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from bmmv_server.html.lookup import ImageInfo, Lookup
+from bmmv_server.html.markup import split_keywords
+from bmmv_server.html.urls import Urls
+
+WIDTHS = (320, 480, 640, 800, 1080, 1280, 1600, 1920, 2560, 3840)
+_MAX_SIDE = 8192
+_SRC_WIDTH = 1280
+"""For `src`, when the picture has no width of its own."""
+_MAX_DENSITY = 2
+# These change neither the picture's shape nor its placeholder.
+_DELIVERY = {
+    "auto",
+    "chromasub",
+    "cs",
+    "dl",
+    "expires",
+    "fm",
+    "lossless",
+    "max_bytes",
+    "q",
+    "score",
+}
+_RESHAPING = {"border", "or", "orient", "pad", "preset", "rect", "rot", "trim"}
+_FITS_INSIDE = ("clip", "max")
+_NUMBER = r"[0-9]*\.?[0-9]+"
+
+
+@dataclass(frozen=True)
+class Layout:
+    urls: Urls
+    path: str
+    options: Mapping[str, object]
+    """For every URL of the picture. They hold no width."""
+    attributes: Mapping[str, object]
+    """The caller's own, such as `class`."""
+    width: int | None
+    """On the page, in CSS pixels. None if it was neither given nor found."""
+    height: int | None
+    ratio: float | None
+    """Width over height, if the caller chose the shape."""
+    widths: Sequence[int]
+    """For `srcset`, rising. Empty for a preset, which has one size."""
+    src_width: int | None
+    sizes: str | None
+    info: ImageInfo | None
+    placeholder: str | None
+    """A data URI."""
+
+    @property
+    def fits_inside(self) -> bool:
+        """Whether the picture may leave a part of its box empty."""
+        return self.ratio is not None and self.options.get("fit") in _FITS_INSIDE
+
+    def url(self, width: int | None, **options: object) -> str:
+        """`options` replace the caller's, and None removes one."""
+        height = max(_whole(width / self.ratio), 2) if width and self.ratio else None
+        return self.urls.url(self.path, {"w": width, "h": height, **self.options, **options})
+
+    def srcset(self, **options: object) -> str | None:
+        return ", ".join(f"{self.url(width, **options)} {width}w" for width in self.widths) or None
+
+
+@dataclass(frozen=True)
+class Planner:
+    """Lays out the pictures of one server."""
+
+    urls: Urls
+    server: Urls
+    """As this process reaches it."""
+    lookup: Lookup
+    allowed_widths: Sequence[int] | None
+
+    def layout(
+        self,
+        path: str,
+        width: int | str | None,
+        height: int | str | None,
+        sizes: str | None,
+        placeholder: bool,
+        keywords: Mapping[str, object],
+    ) -> Layout:
+        attributes, options = split_keywords(keywords)
+        if "dpr" in options:
+            raise ValueError("leave out dpr: the browser picks a density from srcset")
+        w, h = options.pop("w", None), options.pop("h", None)
+        width, height = _pixels("width", width or w), _pixels("height", height or h)
+        preset = "preset" in options
+        chosen = None if preset else _chosen_ratio(width, height, options.pop("ar", None))
+        info = self._info(path, options) if placeholder or not (width and height) else None
+        if not preset:
+            options.setdefault("fit", "min" if chosen else "max")
+
+        natural = _natural_size(info, options)
+        ratio = chosen or (natural[0] / natural[1] if natural else None)
+        if height and ratio and not width:
+            width = _whole(height * ratio)
+        widths: Sequence[int] = ()
+        src_width = None
+        if height and not width:
+            options["h"] = height * _MAX_DENSITY
+        elif not preset:
+            widest = natural and natural[0]
+            if natural and chosen and options["fit"] not in _FITS_INSIDE:
+                widest = min(natural[0], _whole(natural[1] * chosen))
+            widths = self._widths(width, widest, ratio)
+            src_width = next((w for w in widths if w >= (width or _SRC_WIDTH)), widths[-1])
+            sizes = sizes or (f"(max-width: {width}px) 100vw, {width}px" if width else "100vw")
+            width = width or widest
+        elif natural:
+            width = width or natural[0]
+        if width and ratio and not height:
+            height = _whole(width / ratio)
+
+        # A placeholder would show through transparent parts for good.
+        opaque = info and not info.has_alpha and not str(options.get("fit")).startswith("fill")
+        return Layout(
+            self.urls,
+            path,
+            options,
+            attributes,
+            width,
+            height,
+            chosen,
+            widths,
+            src_width,
+            sizes if widths else None,
+            info,
+            info.placeholder if info and placeholder and opaque and natural else None,
+        )
+
+    def _info(self, path: str, options: Mapping[str, object]) -> ImageInfo | None:
+        if not self.server.origin:
+            return None
+        edits = {name: value for name, value in options.items() if name not in {*_DELIVERY, "fit"}}
+        return self.lookup.info(self.server.url(path, {**edits, "fm": "json"}))
+
+    def _widths(self, width: int | None, widest: int | None, ratio: float | None) -> list[int]:
+        """Up to twice the width on the page, but not past the image's own."""
+        most = min(
+            width * _MAX_DENSITY if width else max(self.allowed_widths or WIDTHS),
+            widest or _MAX_SIDE,
+            _whole(_MAX_SIDE * min(ratio or 1, 1)),
+        )
+        if self.allowed_widths:
+            steps = sorted(set(self.allowed_widths))
+            return steps[: sum(step < most for step in steps) + 1]
+        own = {most, min(width or most, most)}
+        # A step that is close to one of those would only split the cache.
+        steps = [s for s in WIDTHS if s < most and all(abs(s - w) > w / 10 for w in own)]
+        # In a URL, w=1 is the whole width.
+        return sorted({max(step, 2) for step in (*own, *steps)})
+
+
+def _natural_size(info: ImageInfo | None, options: Mapping[str, object]) -> tuple[int, int] | None:
+    if info is None or info.output or _RESHAPING & options.keys():
+        return info.output if info else None
+    return info.width, info.height
+
+
+def _chosen_ratio(width: int | None, height: int | None, ar: object) -> float | None:
+    if width and height:
+        return width / height
+    if ar is None:
+        return None
+    found = re.fullmatch(f"({_NUMBER})(?::({_NUMBER}))?", str(ar))
+    if not found or not float(found[1]) or not float(found[2] or 1):
+        raise ValueError(f"ar must be width:height, such as 16:9, not {ar!r}")
+    return float(found[1]) / float(found[2] or 1)
+
+
+def _pixels(name: str, value: object) -> int | None:
+    """Templates give numbers as text, and a missing variable as empty text."""
+    if value is None or value == "":
+        return None
+    if not re.fullmatch(_NUMBER, str(value)) or not float(str(value)):
+        raise ValueError(f"{name} must be a number of pixels, not {value!r}")
+    return _whole(float(str(value)))
+
+
+def _whole(pixels: float) -> int:
+    return max(int(pixels + 0.5), 1)
