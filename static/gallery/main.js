@@ -1,15 +1,15 @@
 // Routes: #/uploads and #/after/CURSOR are the grid, #/images/ID is an upload's page, #/source/FOLDER/
 // is a folder of the source, and #/try/PATH tries options. #/ is the source, or else the grid.
 import "../bmmv-img.js";
-import { find } from "./dom.js";
-import { showHome } from "./home.js";
-import { showImage } from "./image-page.js";
-import { showMessage } from "./message.js";
-import { loadSetup, setup, uploadsPage } from "./setup.js";
-import { showSource } from "./source-page.js";
-import { messageOf } from "./text.js";
-import { showTry } from "./try-page.js";
-import { acceptUploads } from "./uploads.js";
+import { find } from "./common/dom.js";
+import { showHome } from "./uploads/page.js";
+import { showImage } from "./image/page.js";
+import { showMessage } from "./common/message.js";
+import { loadSetup, setup, uploadsPage } from "./common/setup.js";
+import { showSource } from "./source/page.js";
+import { messageOf } from "./common/text.js";
+import { showTry } from "./options/page.js";
+import { acceptUploads } from "./uploads/queue.js";
 
 const main = find("main", HTMLElement);
 let page = new AbortController();

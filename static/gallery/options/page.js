@@ -1,12 +1,12 @@
 // Trying imgix's options on a file of the source, or on an upload, and copying the address.
-/** @import { Parts } from "./types.js" */
-import { addSnippet } from "./copying.js";
-import { find, stamp } from "./dom.js";
-import { forOthers, iiifAddress, imgixAddress } from "./setup.js";
-import { addElementSnippets } from "./snippets.js";
-import { lastName, showTrail } from "./source-page.js";
-import { bytesText, extentText, messageOf } from "./text.js";
-import { coalesced, sleep } from "./timing.js";
+/** @import { Parts } from "../types.js" */
+import { addSnippet } from "../common/copy-box.js";
+import { find, stamp } from "../common/dom.js";
+import { forOthers, iiifAddress, imgixAddress } from "../common/setup.js";
+import { addElementSnippets } from "../common/snippets.js";
+import { lastName, showTrail } from "../source/page.js";
+import { bytesText, extentText, messageOf } from "../common/text.js";
+import { coalesced, sleep } from "../common/timing.js";
 
 const TYPING_MS = 200;
 const UPLOAD_ID = /^[0-9a-f]{32}$/;

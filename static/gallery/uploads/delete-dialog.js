@@ -1,7 +1,7 @@
-/** @import { Description } from "./types.js" */
-import { remove } from "./api.js";
-import { confirmed, find } from "./dom.js";
-import { messageOf, nameOf } from "./text.js";
+/** @import { Description } from "../types.js" */
+import { remove } from "../common/api.js";
+import { confirmed, find } from "../common/dom.js";
+import { messageOf, nameOf } from "../common/text.js";
 
 /**
  * Asks, then deletes. Tells whether the image is gone.

@@ -1,11 +1,11 @@
 // Draws the picture that the first bytes of a file hold, in the browser or on the server.
 
-/** @import { Header } from "../viewer/types.js" */
-/** @import { Description, PrefixPainter } from "./types.js" */
-import { Decoder, errorOf } from "../viewer/decoder.js";
-import { Download } from "../viewer/download.js";
-import { reduced, sizeName } from "../viewer/sizes.js";
-import { address, fetchPicture } from "./api.js";
+/** @import { Header } from "../../viewer/types.js" */
+/** @import { Description, PrefixPainter } from "../types.js" */
+import { Decoder, errorOf } from "../../viewer/decoder.js";
+import { Download } from "../../viewer/download.js";
+import { reduced, sizeName } from "../../viewer/sizes.js";
+import { address, fetchPicture } from "../common/api.js";
 
 // Reading ahead by this factor saves a request on most steps of a slider.
 const READ_AHEAD = 2;

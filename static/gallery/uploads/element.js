@@ -1,5 +1,5 @@
-/** @import { Description } from "./types.js" */
-import { address } from "./api.js";
+/** @import { Description } from "../types.js" */
+import { address } from "../common/api.js";
 
 /**
  * Whether the browser's decoder has the image's method.

@@ -1,15 +1,15 @@
-/** @import { DecoderName, Description, Parts } from "./types.js" */
-import { Decoder } from "../viewer/decoder.js";
-import { describe, settled } from "./api.js";
-import { offerToDelete } from "./deletion.js";
-import { find, stamp, whenSeen } from "./dom.js";
-import { browserDecodes } from "./embed.js";
-import { Inspector } from "./inspector.js";
-import { showMessage } from "./message.js";
+/** @import { DecoderName, Description, Parts } from "../types.js" */
+import { Decoder } from "../../viewer/decoder.js";
+import { describe, settled } from "../common/api.js";
+import { offerToDelete } from "../uploads/delete-dialog.js";
+import { find, stamp, whenSeen } from "../common/dom.js";
+import { browserDecodes } from "../uploads/element.js";
+import { Inspector } from "./main-picture.js";
+import { showMessage } from "../common/message.js";
 import { startReplay } from "./replay.js";
-import { uploadsPage } from "./setup.js";
-import { showSnippets } from "./snippets.js";
-import { bytesText, extentText, messageOf, nameOf } from "./text.js";
+import { uploadsPage } from "../common/setup.js";
+import { showSnippets } from "../common/snippets.js";
+import { bytesText, extentText, messageOf, nameOf } from "../common/text.js";
 import { Zoom } from "./zoom.js";
 
 const DECODER_NOTES = {

@@ -1,10 +1,10 @@
 // A folder of the source.
-/** @import { SourceListing } from "./types.js" */
-import { address, call } from "./api.js";
-import { find, stamp } from "./dom.js";
-import { escapePath, imgixAddress } from "./setup.js";
-import { messageOf } from "./text.js";
-import { coalesced } from "./timing.js";
+/** @import { SourceListing } from "../types.js" */
+import { address, call } from "../common/api.js";
+import { find, stamp } from "../common/dom.js";
+import { escapePath, imgixAddress } from "../common/setup.js";
+import { messageOf } from "../common/text.js";
+import { coalesced } from "../common/timing.js";
 
 const THUMBNAIL = { w: 540, h: 360, fit: "min", fm: "webp", frame: 1 };
 

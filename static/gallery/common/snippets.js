@@ -1,6 +1,6 @@
-/** @import { Description } from "./types.js" */
+/** @import { Description } from "../types.js" */
 import { address } from "./api.js";
-import { addSnippet } from "./copying.js";
+import { addSnippet } from "./copy-box.js";
 import { forOthers, iiifAddress, setup } from "./setup.js";
 import { nameOf } from "./text.js";
 

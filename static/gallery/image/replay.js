@@ -1,13 +1,13 @@
 // Plays the arrival of a picture in four formats, byte for byte, at a link's speed.
 
-/** @import { DecoderName, Description, Parts, PrefixPainter } from "./types.js" */
-import { reductionFor } from "../viewer/sizes.js";
-import { address, fetchPicture, lengthOf } from "./api.js";
-import { paint, press, whenSeen } from "./dom.js";
-import { browserPrefixes, serverPrefixes } from "./prefixes.js";
-import { rivalPrefixes } from "./rivals.js";
-import { bytesText, messageOf } from "./text.js";
-import { animate, coalesced, sleep } from "./timing.js";
+/** @import { DecoderName, Description, Parts, PrefixPainter } from "../types.js" */
+import { reductionFor } from "../../viewer/sizes.js";
+import { address, fetchPicture, lengthOf } from "../common/api.js";
+import { paint, press, whenSeen } from "../common/dom.js";
+import { browserPrefixes, serverPrefixes } from "./first-bytes.js";
+import { rivalPrefixes } from "./other-formats.js";
+import { bytesText, messageOf } from "../common/text.js";
+import { animate, coalesced, sleep } from "../common/timing.js";
 
 /** By extension, which also names each one's canvas. */
 const RIVALS = ["jpg", "avif", "jxl"];

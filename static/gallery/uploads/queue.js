@@ -1,7 +1,7 @@
-/** @import { Description } from "./types.js" */
-import { settled, upload } from "./api.js";
-import { find, stamp } from "./dom.js";
-import { bytesText, messageOf } from "./text.js";
+/** @import { Description } from "../types.js" */
+import { settled, upload } from "../common/api.js";
+import { find, stamp } from "../common/dom.js";
+import { bytesText, messageOf } from "../common/text.js";
 
 const AT_ONCE = 2;
 const picker = find("#picker", HTMLInputElement);

@@ -1,5 +1,5 @@
 // What the gallery must know of its server: whether it has a source, and whether it signs.
-/** @import { Setup } from "./types.js" */
+/** @import { Setup } from "../types.js" */
 import { address, call } from "./api.js";
 
 const RENEW_MS = 600_000;

@@ -1,4 +1,4 @@
-/** @import { Parts } from "./types.js" */
+/** @import { Parts } from "../types.js" */
 
 /**
  * An element that the page is known to have.

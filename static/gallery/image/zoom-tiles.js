@@ -1,11 +1,11 @@
 // The pixels of a part of a picture. Addresses lie on a fixed grid, so that the browser's cache
 // answers a second visit.
 
-/** @import { Extent, Rect } from "../viewer/types.js" */
-/** @import { Description, PatchSource } from "./types.js" */
-import { Decoder, errorOf } from "../viewer/decoder.js";
-import { FIRST, reduced, sizeName } from "../viewer/sizes.js";
-import { address, fetchPicture } from "./api.js";
+/** @import { Extent, Rect } from "../../viewer/types.js" */
+/** @import { Description, PatchSource } from "../types.js" */
+import { Decoder, errorOf } from "../../viewer/decoder.js";
+import { FIRST, reduced, sizeName } from "../../viewer/sizes.js";
+import { address, fetchPicture } from "../common/api.js";
 
 // How far the decoder's filters reach into neighbouring areas, in full-size pixels.
 const MARGIN = 48;

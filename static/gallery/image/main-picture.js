@@ -1,13 +1,13 @@
-/** @import { Stage } from "../viewer/types.js" */
-/** @import { DecoderName, Description, Parts, PrefixPainter } from "./types.js" */
-import { reductionFor } from "../viewer/sizes.js";
-import { address, lengthOf } from "./api.js";
+/** @import { Stage } from "../../viewer/types.js" */
+/** @import { DecoderName, Description, Parts, PrefixPainter } from "../types.js" */
+import { reductionFor } from "../../viewer/sizes.js";
+import { address, lengthOf } from "../common/api.js";
 import { ByteSlider } from "./byte-slider.js";
-import { paint, press, stamp } from "./dom.js";
-import { embed } from "./embed.js";
-import { browserPrefixes, serverPrefixes } from "./prefixes.js";
-import { bytesText, extentText, messageOf, nameOf, percentText } from "./text.js";
-import { coalesced } from "./timing.js";
+import { paint, press, stamp } from "../common/dom.js";
+import { embed } from "../uploads/element.js";
+import { browserPrefixes, serverPrefixes } from "./first-bytes.js";
+import { bytesText, extentText, messageOf, nameOf, percentText } from "../common/text.js";
+import { coalesced } from "../common/timing.js";
 
 const PLACES = { wasm: "in the browser", server: "on the server" };
 

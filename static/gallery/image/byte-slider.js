@@ -1,6 +1,6 @@
-/** @import { Description, Parts } from "./types.js" */
-import { bytesText } from "./text.js";
-import { animate } from "./timing.js";
+/** @import { Description, Parts } from "../types.js" */
+import { bytesText } from "../common/text.js";
+import { animate } from "../common/timing.js";
 
 const STEPS = 1000;
 const PLAY_SECONDS = 5;

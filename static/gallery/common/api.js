@@ -1,6 +1,6 @@
-/** @import { Description, Listing } from "./types.js" */
-import { accepted, persist } from "../viewer/download.js";
-import { askForKey, storedKey } from "./key.js";
+/** @import { Description, Listing } from "../types.js" */
+import { accepted, persist } from "../../viewer/download.js";
+import { askForKey, storedKey } from "./key-dialog.js";
 import { sleep } from "./timing.js";
 
 const PAGE_LENGTH = 24;

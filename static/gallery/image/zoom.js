@@ -1,10 +1,10 @@
-/** @import { Rect } from "../viewer/types.js" */
-/** @import { DecoderName, Description, Parts, Patch, PatchSource } from "./types.js" */
-import { FIRST, reductionFor, sizeName } from "../viewer/sizes.js";
+/** @import { Rect } from "../../viewer/types.js" */
+/** @import { DecoderName, Description, Parts, Patch, PatchSource } from "../types.js" */
+import { FIRST, reductionFor, sizeName } from "../../viewer/sizes.js";
 import { followGestures } from "./gestures.js";
-import { BrowserPatches, ServerPatches } from "./patches.js";
-import { bytesText, messageOf } from "./text.js";
-import { coalesced, sleep } from "./timing.js";
+import { BrowserPatches, ServerPatches } from "./zoom-tiles.js";
+import { bytesText, messageOf } from "../common/text.js";
+import { coalesced, sleep } from "../common/timing.js";
 
 // In CSS pixels to a pixel of the picture.
 const MOST_SCALE = 32;

@@ -1,12 +1,12 @@
-/** @import { Description } from "./types.js" */
-import { list, settled } from "./api.js";
-import { offerToDelete } from "./deletion.js";
-import { find, stamp } from "./dom.js";
-import { embed } from "./embed.js";
-import { uploadsPage } from "./setup.js";
-import { bytesText, extentText, messageOf, nameOf } from "./text.js";
-import { coalesced } from "./timing.js";
-import { choices, chooseFiles, uploadFiles } from "./uploads.js";
+/** @import { Description } from "../types.js" */
+import { list, settled } from "../common/api.js";
+import { offerToDelete } from "./delete-dialog.js";
+import { find, stamp } from "../common/dom.js";
+import { embed } from "./element.js";
+import { uploadsPage } from "../common/setup.js";
+import { bytesText, extentText, messageOf, nameOf } from "../common/text.js";
+import { coalesced } from "../common/timing.js";
+import { choices, chooseFiles, uploadFiles } from "./queue.js";
 
 // A picture that is longer than this is shown whole, since a crop would show little of it.
 const MOST_CROPPED_RATIO = 2.2;

@@ -1,6 +1,6 @@
 // What a browser can show of a JPEG, an AVIF or a JPEG XL that has not all arrived.
 
-/** @import { PrefixPainter } from "./types.js" */
+/** @import { PrefixPainter } from "../types.js" */
 
 const END_OF_IMAGE = new Uint8Array([0xff, 0xd9]);
 // A decoder that has too few bytes for a picture does not say so; it waits.

@@ -1,5 +1,5 @@
-/** @import { Extent } from "../viewer/types.js" */
-/** @import { Description } from "./types.js" */
+/** @import { Extent } from "../../viewer/types.js" */
+/** @import { Description } from "../types.js" */
 
 /** @param {number} count */
 export function bytesText(count) {
