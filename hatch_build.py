@@ -22,20 +22,9 @@ CORE = ROOT / "codec" / "core"
 LIBRARIES = ROOT / "codec" / "bmmv" / "_lib"
 STATIC = ROOT / "static"
 
-ENCODER_ONLY = {
-    "analysis.c",
-    "encoder.c",
-    "gamut.c",
-    "hidden_colour.c",
-    "processor.c",
-    "resample.c",
-    "sharp_cover.c",
-    "sharp_encoder.c",
-    "sharp_palette.c",
-    "sharp_survey.c",
-    "sharp_wishes.c",
-    "survey.c",
-}
+# Folders of CORE.
+DECODER_FOLDERS = [".", "common", "container", "coefficients", "render", "sharp"]
+NATIVE_FOLDERS = [*DECODER_FOLDERS, "encoder", "sharp_encoder", "native"]
 
 # Without contraction into fused multiply-adds, floats round alike on every processor.
 COMMON = ["-std=c11", "-Wall", "-Wextra", "-Wshadow", "-Werror", "-ffp-contract=off", "-s"]
@@ -81,6 +70,11 @@ def chosen_target() -> Target:
     return TARGETS[name]
 
 
+def sources_in(folders: list[str]) -> list[Path]:
+    found = (path for folder in folders for path in (CORE / folder).glob("*.c"))
+    return sorted(found, key=lambda path: path.name)
+
+
 def compile_c(triple: str, flags: list[str], sources: list[Path], output: Path) -> Path:
     """The output is replaced in one step, since a running server may have the old one loaded."""
     output.parent.mkdir(parents=True, exist_ok=True)
@@ -89,19 +83,19 @@ def compile_c(triple: str, flags: list[str], sources: list[Path], output: Path) 
         # Relative names keep this machine's paths out of the output.
         names = [os.path.relpath(source, ROOT) for source in sources]
         command = [sys.executable, "-m", "ziglang", "cc", "-target", triple, *COMMON, *flags]
+        command.append(f"-I{CORE.relative_to(ROOT)}")
         subprocess.run([*command, *names, "-o", str(draft)], check=True, cwd=ROOT)
         return draft.replace(output)
 
 
 def build_native(name: str, target: Target, folder: Path) -> Path:
-    sources = sorted((CORE / "papers" if name == "papers" else CORE).glob("*.c"))
+    sources = sources_in(["papers"] if name == "papers" else NATIVE_FOLDERS)
     output = folder / f"lib{name}.{target.suffix}"
     return compile_c(target.triple, NATIVE + BUILDS[name], sources, output)
 
 
 def build_browser(name: str, folder: Path) -> Path:
-    sources = [path for path in sorted(CORE.glob("*.c")) if path.name not in ENCODER_ONLY]
-    sources += sorted((CORE / "browser").glob("*.c"))
+    sources = sources_in([*DECODER_FOLDERS, "browser"])
     # zig takes -Oz for -Os, so it goes straight to clang. The decoder is smaller, and as fast.
     flags = ["-Os", "-Xclang", "-Oz", "-flto", "-nostdlib"]
     flags += ["-msimd128", "-mbulk-memory", "-mnontrapping-fptoint"]

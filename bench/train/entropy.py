@@ -24,6 +24,7 @@ COEFFICIENT = np.dtype(
 )
 SIGN = np.dtype([("kind", "i1"), ("positive", "i1"), ("clues", "i1", SIGN_CLUES)])
 
+TABLES = "coefficients/trained.h"
 # The least heat that the second pass codes, as in model.h, and the chance that it stands for.
 POSSIBLE_HEAT, POSSIBLE_CHANCE = 128, 0.1
 MAX_HEAT = 8191
@@ -42,9 +43,9 @@ def train_entropy(images: Sequence[Pixels]) -> None:
     """One round. The stamps decide which pass codes what, so a second round still gains."""
     seen = observe(images)
     stamps = [fit_stamps(seen.coefficients[seen.coefficients["kind"] == k]) for k in range(4)]
-    write_table("trained.h", "trained_stamps", np.reshape(stamps, (2, 2, *STAMP_SHAPE)))
+    write_table(TABLES, "trained_stamps", np.reshape(stamps, (2, 2, *STAMP_SHAPE)))
     signs = [fit_signs(seen.signs[seen.signs["kind"] == kind]) for kind in range(6)]
-    write_table("trained.h", "trained_signs", np.reshape(signs, (2, 3, SIGN_CLUES)))
+    write_table(TABLES, "trained_signs", np.reshape(signs, (2, 3, SIGN_CLUES)))
     train_chances(images)
 
 
@@ -54,7 +55,7 @@ def train_chances(images: Sequence[Pixels]) -> None:
     pooled = bits.sum(axis=0) + 0.5
     bits += 4 * pooled / pooled.sum(axis=-1, keepdims=True)
     logits = np.rint(8 * np.log(bits[..., 1] / bits[..., 0]))
-    write_table("trained.h", "trained_logits", np.clip(logits, -56, 56).astype(np.int64))
+    write_table(TABLES, "trained_logits", np.clip(logits, -56, 56).astype(np.int64))
 
 
 def observe(images: Sequence[Pixels]) -> Observations:

@@ -19,6 +19,7 @@ from bmmv.methods.interface import Pixels
 from bmmv.options import TUNES, EncodeOptions
 from bmmv.sizes import size_name
 
+TABLES = "render/trained_filters.h"
 # As in filter.c.
 PLACES = np.column_stack(
     [[1, -1, 0, 0, 1, -1, 1, -1, 2, -2, 0, 0], [0, 0, 1, -1, 1, 1, -1, -1, 0, 0, 2, -2]]
@@ -50,8 +51,8 @@ def train_filters(images: Sequence[Pixels]) -> None:
         samples = collect(images, level)
         lumas[level - 1], corrections = fit_luma(samples)
         chromas[level - 1] = fit_chroma(samples, corrections)
-        write_table("trained_filters.h", "trained_luma_filters", lumas.reshape(LEVELS, -1))
-        write_table("trained_filters.h", "trained_chroma_filters", chromas)
+        write_table(TABLES, "trained_luma_filters", lumas.reshape(LEVELS, -1))
+        write_table(TABLES, "trained_chroma_filters", chromas)
 
 
 def collect(images: Sequence[Pixels], level: int) -> Samples:

@@ -12,13 +12,12 @@ import hatch_build
 from bmmv import native
 
 HERE = Path(__file__).resolve().parent
-CORE = HERE.parents[1] / "codec" / "core"
 
 
 @contextmanager
 def observed_core() -> Iterator[ctypes.CDLL]:
     """Compiled again whenever the tables have changed."""
-    library = _compiled(tuple(path.read_bytes() for path in sorted(CORE.glob("*.h"))))
+    library = _compiled(tuple(path.read_bytes() for path in sorted(hatch_build.CORE.rglob("*.h"))))
     with patch.object(native, "core", lambda: library):
         yield library
 
@@ -27,8 +26,8 @@ def observed_core() -> Iterator[ctypes.CDLL]:
 def _compiled(headers: tuple[bytes, ...]) -> ctypes.CDLL:
     """`headers` is only the cache's key."""
     with tempfile.TemporaryDirectory() as folder:
-        includes = ["-I", str(CORE), "-include", str(HERE / "observer.h")]
-        flags = [*hatch_build.NATIVE, "-O1", "-w", *includes]
-        sources, output = [*CORE.glob("*.c"), HERE / "observer.c"], Path(folder, "observed.so")
+        flags = [*hatch_build.NATIVE, "-O1", "-w", "-include", str(HERE / "observer.h")]
+        sources = [*hatch_build.sources_in(hatch_build.NATIVE_FOLDERS), HERE / "observer.c"]
+        output = Path(folder, "observed.so")
         hatch_build.compile_c(hatch_build.chosen_target().triple, flags, sources, output)
         return native.declared(ctypes.CDLL(str(output)))

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lifting.h"
-#include "signs.h"
+#include "coefficients/signs.h"
+#include "render/lifting.h"
 
 enum { LEVEL_CLASSES = 3, CAPACITY = 1 << 18, ZEROTREE_THINNING = 32 };
 

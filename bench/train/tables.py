@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.train.observed_core import CORE
+from hatch_build import CORE
 
 
 def write_table(file: str, name: str, values: NDArray[np.int64]) -> None:

@@ -1,9 +1,9 @@
 #include "decoder.h"
 
-#include "colour.h"
-#include "planes.h"
-#include "render.h"
-#include "sharp_layer.h"
+#include "coefficients/planes.h"
+#include "render/colour.h"
+#include "render/render.h"
+#include "sharp/layer.h"
 
 struct bmmv_decoder {
     reader reader;

@@ -2,7 +2,7 @@
 #ifndef BMMV_DECODER_H
 #define BMMV_DECODER_H
 
-#include "reader.h"
+#include "container/reader.h"
 
 /* Call before feeding. The records then list every new run of bytes, in the order of the file. */
 void BMMV_NATIVE(bmmv_decoder_keep_records)(bmmv_decoder *decoder);

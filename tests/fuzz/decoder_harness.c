@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "header.h"
+#include "container/header.h"
 
 enum { LENGTH_AT = 5, CHECKSUM_BYTES = 4 };
 

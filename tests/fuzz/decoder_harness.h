@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base.h"
+#include "common/base.h"
 
 enum { MAX_PIXELS = 40000, SEED_BYTES = 4 };
 

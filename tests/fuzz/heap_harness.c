@@ -40,7 +40,7 @@ static void *hand_out(void *memory, int value, size_t count) {
 #define bmmv_allocate heap_allocate
 #define bmmv_release heap_release
 #pragma clang attribute push(__attribute__((no_sanitize("address"))), apply_to = function)
-#include "memory.c"
+#include "common/memory.c"
 
 static size_t room_of(void *memory) { return ((block *)memory - 1)->size - sizeof(block); }
 

@@ -7,10 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from hatch_build import CORE, NATIVE_FOLDERS, ROOT, sources_in
 from tests.fuzz.specimens import specimens
 
-ROOT = Path(__file__).parents[2]
-CORE = ROOT / "codec" / "core"
 SANITIZERS = ["-DBMMV_DEBUG", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
@@ -27,7 +26,7 @@ def build(folder, flags):
     harnesses = Path(__file__).parent.glob("*_harness.c")
     common = ["-std=c11", "-gline-tables-only", "-ffp-contract=off", "-fPIC", f"-I{CORE}"]
     coverage = ["-fsanitize=fuzzer-no-link", "-fno-sanitize-coverage=trace-cmp,stack-depth"]
-    sources = sorted(CORE.glob("*.c"))
+    sources = sources_in(NATIVE_FOLDERS)
     clang("-c", *common, *SANITIZERS, *coverage, *flags, *sources, *harnesses, folder=folder)
     core = [f"{source.stem}.o" for source in sources]
     fuzzer = [*SANITIZERS, "-fsanitize=fuzzer", "decoder_harness.o"]

@@ -28,7 +28,7 @@ _EIGHTH_OCTAVES = np.array([(value**8).bit_length() - 1 for value in range(1, 40
 
 
 class Traits(NamedTuple):
-    """For each block, as in sharp_encoder.h."""
+    """For each block, as in sharp_encoder/block_traits.h."""
 
     repeats: NDArray[np.uint16]
     ground: NDArray[np.uint16]

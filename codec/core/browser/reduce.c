@@ -1,5 +1,5 @@
 /* Lanczos reduction for the viewer, because a browser's own scaling blurs and aliases. */
-#include "../base.h"
+#include "common/base.h"
 
 typedef float colour __attribute__((vector_size(16)));
 typedef int32_t whole_colour __attribute__((vector_size(16)));

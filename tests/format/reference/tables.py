@@ -12,8 +12,8 @@ def _table(file, name):
     return ast.literal_eval(braces.replace("{", "[").replace("}", "]"))
 
 
-STAMPS = _table("trained.h", "trained_stamps")
-LOGITS = _table("trained.h", "trained_logits")
-SIGNS = _table("trained.h", "trained_signs")
-LUMA_FILTERS = _table("trained_filters.h", "trained_luma_filters")
-CHROMA_FILTERS = _table("trained_filters.h", "trained_chroma_filters")
+STAMPS = _table("coefficients/trained.h", "trained_stamps")
+LOGITS = _table("coefficients/trained.h", "trained_logits")
+SIGNS = _table("coefficients/trained.h", "trained_signs")
+LUMA_FILTERS = _table("render/trained_filters.h", "trained_luma_filters")
+CHROMA_FILTERS = _table("render/trained_filters.h", "trained_chroma_filters")

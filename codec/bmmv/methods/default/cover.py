@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 
 class Cover(ctypes.Structure):
-    """As in sharp_cover.h."""
+    """As in sharp_encoder/cover.h."""
 
     _fields_ = (("photo_sums", ctypes.c_void_p), ("least_step", ctypes.c_float))
 
