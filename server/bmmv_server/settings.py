@@ -1,50 +1,36 @@
-"""Every setting, read from the BMMV_* variables. docs/operation.md explains each."""
+"""Every setting, from flags, BMMV_* variables and a file. docs/operation.md explains each."""
 
 import os
-import re
 import resource
-from collections.abc import Callable
+import tomllib
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
+from pydantic import DirectoryPath, Field, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from bmmv.errors import OptionError
 from bmmv.sizes import MAX_PIXELS
-from bmmv.spelling import parse_bytes, parse_pixels
+from bmmv_server.setting_types import (
+    BaseUrl,
+    Bytes,
+    BytesOrZero,
+    Count,
+    LongSeconds,
+    Named,
+    Networks,
+    Origins,
+    PathPrefix,
+    Pixels,
+    Seconds,
+    Widths,
+)
 
 PREFIX = "BMMV_"
 MIB = 1 << 20
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-
-
-def _spelt(parse: Callable[[str, str], int]) -> BeforeValidator:
-    return BeforeValidator(lambda value: parse(value, "it") if isinstance(value, str) else value)
-
-
-Bytes = Annotated[int, _spelt(parse_bytes), Field(gt=0)]
-BytesOrZero = Annotated[
-    int, _spelt(lambda text, name: 0 if text == "0" else parse_bytes(text, name)), Field(ge=0)
-]
-Pixels = Annotated[int, _spelt(parse_pixels), Field(gt=0)]
-Count = Annotated[int, Field(gt=0)]
-Seconds = Annotated[float, Field(gt=0, le=86_400)]
-
-
-def _path_prefix(text: str) -> str:
-    """With a slash first and none last, so that / becomes empty."""
-    prefix = f"/{text.strip().strip('/')}".rstrip("/")
-    if not re.fullmatch(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*", prefix):
-        raise ValueError(f"it is a path of letters, digits and -._~, such as /i, not {text!r}")
-    return prefix
-
-
-def _base_address(text: str) -> str:
-    if not re.fullmatch(r"https?://[!$-.0-9:=A-~]+(/[!$->@-~]*)?", text.strip()):
-        raise ValueError(f"it is an address such as https://example.org/media, not {text!r}")
-    return text.strip().rstrip("/")
+_PLACES = ("store", "source", "cache_dir", "fonts")
 
 
 def _cores() -> int:
@@ -67,6 +53,7 @@ def _most_of_the_memory() -> int:
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
+    config: Path | None = None
     store: str = "bmmv-store"
     broker: SecretStr | None = None
     api_key: SecretStr | None = None
@@ -76,12 +63,23 @@ class Settings(BaseSettings):
     keep_originals: bool = True
     shared_cache_seconds: Annotated[int, Field(ge=0)] = 3600
     access_log: bool = True
-    public_url: Annotated[str, AfterValidator(_base_address)] | None = None
+    public_url: BaseUrl | None = None
     cache_dir: Path | None = None
     signing_key: SecretStr | None = None
     source: str | None = None
-    source_prefix: Annotated[str, AfterValidator(_path_prefix)] = "/i"
-    source_seconds: Annotated[float, Field(ge=0, le=31_536_000)] = 60
+    sources: Named = Field(default_factory=dict)
+    source_prefix: PathPrefix = "/i"
+    source_seconds: LongSeconds = 60
+    max_age: Annotated[int, Field(ge=0, le=31_536_000)] | None = None
+    widths: Widths = Field(default_factory=tuple)
+    presets: Named = Field(default_factory=dict)
+    only_presets: bool = False
+    unsigned: bool = False
+    unsupported: Literal["refuse", "ignore"] = "refuse"
+    progressive: bool = True
+    fonts: DirectoryPath | None = None
+    allowed_origins: Origins = Field(default_factory=tuple)
+    trusted_proxies: Networks = ("127.0.0.0/8", "::1/128")
 
     max_upload_bytes: Bytes = 256 * MIB
     max_pixels: Pixels = MAX_PIXELS
@@ -98,6 +96,23 @@ class Settings(BaseSettings):
     shutdown_seconds: Seconds = 60
     keep_alive_seconds: Seconds = 75
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_file(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Flags and variables are merged by now, and override the file."""
+        return _read_file(Path(given["config"])) | given if given.get("config") else given
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.only_presets and not self.presets:
+            raise ValueError("only_presets needs at least one entry in presets")
+        if self.unsigned and not (self.widths or self.presets):
+            raise ValueError("unsigned would let anyone ask for anything; set widths or presets")
+        return self
+
+    def __hash__(self) -> int:
+        return hash(repr(self))  # Its tables are dicts, which have no hash.
+
     @property
     def cache_folder(self) -> Path:
         """Outside the store, which holds only what is worth a backup."""
@@ -111,15 +126,51 @@ def variable(setting: str) -> str:
 
 
 def load_settings(**flags: Any) -> Settings:
-    """The variables, overridden by the flags that were given."""
+    """The file, overridden by the variables, and those by the flags that were given."""
+    flags = {name: value for name, value in flags.items() if value is not None}
+    file = flags.get("config") or os.environ.get(variable("config"))
+
+    def origin(name: str) -> str:
+        in_file = file and name not in flags and not os.environ.get(variable(name))
+        return f"{name} in {file}" if in_file else variable(name)
+
     try:
-        return Settings(**{name: value for name, value in flags.items() if value is not None})
+        return Settings(**flags)
     except ValidationError as error:
         faults = (
-            f"{variable(str(fault['loc'][0]))}: {fault['msg'].removeprefix('Value error, ')}"
+            "".join(f"{origin(str(name))}: " for name in fault["loc"][:1])
+            + fault["msg"].removeprefix("Value error, ")
             for fault in error.errors()
         )
         raise OptionError("; ".join(faults)) from None
+
+
+def _read_file(path: Path) -> dict[str, Any]:
+    """A relative path in it starts at the file's own folder."""
+    try:
+        values = tomllib.loads(path.expanduser().read_text("utf-8-sig"))
+    except OSError as error:
+        raise ValueError(f"the config file {path} cannot be read: {error.strerror}") from None
+    except ValueError as error:
+        raise ValueError(f"the config file {path} is not TOML in UTF-8: {error}") from None
+    known = Settings.model_fields.keys() - {"config"}
+    for name in values.keys() - known:
+        close = get_close_matches(name.lower().removeprefix(PREFIX.lower()), known, n=1)
+        raise ValueError(
+            f"{name} in {path} is no setting" + "".join(f"; did you mean {each}?" for each in close)
+        )
+
+    def placed(place: Any) -> Any:
+        is_path = isinstance(place, str) and place and "://" not in place
+        return (
+            str(path.expanduser().absolute().parent / Path(place).expanduser())
+            if is_path
+            else place
+        )
+
+    if isinstance(sources := values.get("sources"), dict):
+        values["sources"] = {name: placed(place) for name, place in sources.items()}
+    return {name: placed(value) if name in _PLACES else value for name, value in values.items()}
 
 
 def misspelt_variables() -> dict[str, str]:

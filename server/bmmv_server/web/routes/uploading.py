@@ -79,6 +79,8 @@ async def upload_image(
     description = describe(image, request)
     response.status_code = 202 if not image.result else 201 if new else 200
     response.headers["location"] = description.links.self
+    if new:
+        response.headers["bmmv-new"] = "1"
     return description
 
 
