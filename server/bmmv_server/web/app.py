@@ -14,7 +14,7 @@ from bmmv_server.web.access import Authorize
 from bmmv_server.web.api import create_api
 from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.repeats import Repeats
-from bmmv_server.web.replies import sending
+from bmmv_server.web.replies import parts, sending
 
 logger = logging.getLogger(__name__)
 
@@ -42,6 +42,7 @@ class App:
         began, method = perf_counter(), scope["method"]
         if not scope.get("raw_path"):
             scope["raw_path"] = quote(scope["path"]).encode()
+        scope, send = parts.as_whole(scope, send)
         if method in ("GET", "HEAD") and (repeat := self._repeats.find(scope)):
             picture, label, _ = repeat
             try:
