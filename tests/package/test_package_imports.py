@@ -80,7 +80,7 @@ def test_the_core_includes_nothing_for_input_or_output():
 
 @pytest.mark.parametrize(
     ("folder", "extras"),
-    [("codec", ["bench"]), ("server", ["cluster"]), ("bench", ["test", "bench"])],
+    [("codec", ["bench"]), ("server", ["django", "cluster"]), ("bench", ["test", "bench"])],
 )
 def test_whatever_is_imported_is_declared(folder, extras):
     lines = PROJECT["dependencies"] + [

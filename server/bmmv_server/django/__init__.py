@@ -1,0 +1,1 @@
+"""A Django app with the template tags of `Images`."""
