@@ -34,6 +34,8 @@ BUILDS = {
     "core_avx2": ["-mcpu=x86_64+avx2+bmi+bmi2+lzcnt+popcnt-slow_unaligned_mem_32"],
     "core_plain": ["-DBMMV_PLAIN", "-fno-vectorize", "-fno-slp-vectorize"],
     "papers": [],
+    "score": [],
+    "score_avx2": ["-mcpu=x86_64+avx2-slow_unaligned_mem_32"],
 }
 # A page of photos fetches only the first.
 BROWSER_BUILDS = {
@@ -89,7 +91,8 @@ def compile_c(triple: str, flags: list[str], sources: list[Path], output: Path) 
 
 
 def build_native(name: str, target: Target, folder: Path) -> Path:
-    sources = sources_in(["papers"] if name == "papers" else NATIVE_FOLDERS)
+    library = name.partition("_")[0]
+    sources = sources_in(NATIVE_FOLDERS if library == "core" else [library])
     output = folder / f"lib{name}.{target.suffix}"
     return compile_c(target.triple, NATIVE + BUILDS[name], sources, output)
 
@@ -106,7 +109,7 @@ def build_browser(name: str, folder: Path) -> Path:
 
 def build_names(target: Target) -> list[str]:
     has_avx2 = target.triple.startswith("x86_64")
-    return [*(name for name in BUILDS if has_avx2 or name != "core_avx2"), *BROWSER_BUILDS]
+    return [*(name for name in BUILDS if has_avx2 or "avx2" not in name), *BROWSER_BUILDS]
 
 
 def build(names: list[str], target: Target, libraries: Path, static: Path) -> list[Path]:

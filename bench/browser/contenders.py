@@ -8,8 +8,8 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
-from bench.common.scorer import Samples, Scorer
 from bmmv.compare import peers
+from bmmv.score import Samples, Scorer
 from bmmv_server.drawing.encoders import jpeg_xl
 from bmmv_server.drawing.encoders.format import Writing
 

@@ -23,7 +23,7 @@ from bench.browser.relay import Relay, running_server
 from bench.browser.sheet import LATENCY_MS, Conditions, Sheet
 from bench.common.images import load
 from bench.common.report import markdown_table
-from bench.common.scorer import Samples, Scorer
+from bmmv.score import Samples, Scorer
 
 CONDITIONS = {
     "usual": Conditions(),

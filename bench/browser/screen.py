@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser, CDPSession, Page
 
-from bench.common.scorer import Samples
+from bmmv.score import Samples
 
 _FRAME_WIDTH = 400
 _TURN_SECONDS = 0.002

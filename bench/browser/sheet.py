@@ -11,7 +11,7 @@ from playwright.sync_api import Browser, Page
 from bench.browser.chromium import throttle
 from bench.browser.host import SCRIPT, Host
 from bench.browser.screen import filming, pixels_of, screenshot, slowed
-from bench.common.scorer import Samples
+from bmmv.score import Samples
 
 LATENCY_MS = 150
 _PAGE_WIDTH = 1200

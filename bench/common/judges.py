@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from bench.common.cache import is_remembered, remembered
-from bench.common.scorer import Scorer
 from bmmv.compare.scores import psnr
 from bmmv.methods.interface import Pixels
+from bmmv.score import Scorer
 
 JUDGES = ("SSIMULACRA 2", "Butteraugli", "VMAF", "MS-SSIM", "PSNR")
 # MS-SSIM needs 11 pixels after four halvings.

@@ -8,9 +8,9 @@ import numpy as np
 
 import bmmv
 from bench.common.images import load
-from bench.common.scorer import Scorer
 from bench.papers.measures import decibels, decoded, show
 from bmmv.methods.interface import Pixels
+from bmmv.score import Scorer
 
 _HALF_A_BIT = 16384
 _TARGETS = {"bmmv-classic": 30.5, "dct-speck": 35.0, "sa4-vq": 29.0, "hvs-dp": 34.5}

@@ -9,10 +9,10 @@ import numpy as np
 import bmmv
 from bench.common.cache import remembered
 from bench.common.report import markdown_table
-from bench.common.scorer import Scorer
 from bench.previews.subjects import Subject, opened
 from bmmv.compare.peers import AVIF
 from bmmv.methods.interface import Pixels
+from bmmv.score import Scorer
 
 _AVIF_QUALITIES = (48, 63, 78)
 

@@ -12,11 +12,11 @@ import pyvips
 from PIL import Image
 
 from bench.common.report import markdown_table
-from bench.common.scorer import Scorer
 from bench.previews.subjects import Subject, opened
 from bench.speed.timing import Stopwatch
 from bmmv import resampling
 from bmmv.methods.interface import Pixels
+from bmmv.score import Scorer
 from bmmv.sizes import MAX_SIDE
 
 _QUALITY = 85

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.common.images import load
-from bench.common.scorer import PackageScorer, Scorer
+from bench.common.scorer import PackageScorer
 from bmmv.compare.scores import psnr
 from bmmv.methods.interface import Pixels
+from bmmv.score import Scorer
 
 
 class Score(NamedTuple):

@@ -13,12 +13,12 @@ import bmmv
 from bench.common.cache import remembered
 from bench.common.equal_quality import AVIF_QUALITIES, Point, byte_ratios
 from bench.common.judges import Panel, Verdict
-from bench.common.scorer import Scorer
 from bench.speed.timing import Job, Stopwatch, require
 from bmmv.compare.peers import AVIF
 from bmmv.encoder import encode_pixels
 from bmmv.methods.interface import Pixels
 from bmmv.options import EncodeOptions
+from bmmv.score import Scorer
 from bmmv.widths import DEFAULT_QUALITY as RENDITION_QUALITY
 
 _QUALITIES = (10, 55, 75, 87, 95)

@@ -9,12 +9,12 @@ from PIL import Image, ImageOps
 from scipy.optimize import lsq_linear
 
 import bmmv
-from bench.common.scorer import Scorer
 from bench.train.levels_only import levels_only
 from bmmv.methods import default
 from bmmv.methods.default.quality import GROWING_CLUES, score_clues
 from bmmv.methods.interface import Pixels
 from bmmv.options import TUNES
+from bmmv.score import Scorer
 
 RENDITIONS = ((240, 160), (360, 300), (720, 480), (1100, 800))
 

@@ -16,10 +16,10 @@ import bmmv
 from bench.common.cache import remembered
 from bench.common.images import image_paths, load
 from bench.common.report import markdown_table
-from bench.common.scorer import Scorer
 from bmmv.compare.peers import AVIF
 from bmmv.header import Header
 from bmmv.methods.interface import Pixels
+from bmmv.score import Scorer
 from bmmv.sizes import size_reduction
 from bmmv.widths import DEFAULT_QUALITY, prefix_for_scale
 

@@ -10,9 +10,9 @@ from PIL import Image, ImageOps
 from skimage import data as samples
 
 import bmmv
-from bench.common.scorer import Scorer
 from bmmv.encoder import encode_pixels
 from bmmv.options import EncodeOptions
+from bmmv.score import Scorer
 
 PHOTOS = ("astronaut", "coffee", "chelsea", "rocket", "camera", "immunohistochemistry")
 

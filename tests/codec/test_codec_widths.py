@@ -9,8 +9,8 @@ from PIL import Image
 from skimage import data as samples
 
 import bmmv
-from bench.common.scorer import Scorer
 from bmmv.cuts import needed_prefix
+from bmmv.score import Scorer
 
 WIDE = bmmv.encode(photo(2100, 150))
 FILES = [

@@ -109,6 +109,6 @@ def test_the_core_cross_compiles(tmp_path, monkeypatch, name, layout, identity):
     monkeypatch.setattr(hatch_build, "NATIVE", [*hatch_build.NATIVE, *UNOPTIMISED])
     target = hatch_build.TARGETS[name]
     assert "core_avx2" not in hatch_build.build_names(target)
-    for library in "core", "papers":
+    for library in "core", "papers", "score":
         built = hatch_build.build_native(library, target, tmp_path).read_bytes()
         assert struct.unpack_from(layout, built) == identity

@@ -1,10 +1,12 @@
-// The loops of SSIMULACRA 2 (Sneyers, 2022), on planes of floats. scorer.py drives them.
+// The loops of SSIMULACRA 2 (Sneyers, 2022), on planes of floats. bmmv/score.py drives them.
 // Each inner loop runs along a row with no branch, so that the compiler vectorises it.
 
 #include <stddef.h>
 #include <stdint.h>
 
-enum { RADIUS = 5 };
+#define EXPORT __attribute__((visibility("default")))
+
+enum { RADIUS = 5, LANES = 8 };
 
 // A Gaussian of sigma 1.5, from its centre outward.
 static const float TAPS[RADIUS + 1] = {0.26601172f, 0.21300554f, 0.10936069f,
@@ -13,14 +15,15 @@ static const float CONE_BIAS = 0.00379307f;
 static const float STABILISER = 0.0009f;
 
 // Interleaved sRGB bytes to three planes of linear light.
-void linearise(const uint8_t *restrict rgb, const float *restrict curve, ptrdiff_t count,
-               float *restrict planes) {
+EXPORT void score_linearise(const uint8_t *restrict rgb, const float *restrict curve,
+                            ptrdiff_t count, float *restrict planes) {
     for (ptrdiff_t i = 0; i < count; i++)
         for (int c = 0; c < 3; c++) planes[c * count + i] = curve[rgb[3 * i + c]];
 }
 
 // Means of 2x2 blocks. An odd last row or column pairs with itself.
-void halve(const float *restrict plane, ptrdiff_t width, ptrdiff_t height, float *restrict half) {
+EXPORT void score_halve(const float *restrict plane, ptrdiff_t width, ptrdiff_t height,
+                        float *restrict half) {
     for (ptrdiff_t y = 0; y < height; y += 2) {
         const float *top = plane + y * width;
         const float *bottom = y + 1 < height ? top + width : top;
@@ -48,17 +51,20 @@ static inline float cube_root(float value) {
 }
 
 // Linear RGB to the metric's XYB, shifted so that all three planes are positive.
-void to_xyb(const float *restrict linear, ptrdiff_t count, float *restrict xyb) {
+EXPORT void score_to_xyb(const float *restrict linear, ptrdiff_t count, ptrdiff_t with_blue,
+                         float *restrict xyb) {
     float black = cube_root(CONE_BIAS);
     for (ptrdiff_t i = 0; i < count; i++) {
         float r = linear[i], g = linear[count + i], b = linear[2 * count + i];
         float l = cube_root(0.30f * r + 0.622f * g + 0.078f * b + CONE_BIAS);
         float m = cube_root(0.23f * r + 0.692f * g + 0.078f * b + CONE_BIAS);
-        float s = cube_root(0.24342269f * r + 0.20476744f * g + 0.55180987f * b + CONE_BIAS);
-        float luma = 0.5f * (l + m);
         xyb[i] = 7 * (l - m) + 0.42f;
-        xyb[count + i] = luma - black + 0.01f;
-        xyb[2 * count + i] = s - luma + 0.55f;
+        xyb[count + i] = 0.5f * (l + m) - black + 0.01f;
+    }
+    for (ptrdiff_t i = 0; with_blue && i < count; i++) {
+        float r = linear[i], g = linear[count + i], b = linear[2 * count + i];
+        float s = cube_root(0.24342269f * r + 0.20476744f * g + 0.55180987f * b + CONE_BIAS);
+        xyb[2 * count + i] = s - black - xyb[count + i] + 0.56f;
     }
 }
 
@@ -91,35 +97,41 @@ static void blur_row(const float *restrict plane, ptrdiff_t width, ptrdiff_t hei
     }
 }
 
-void blur(const float *plane, ptrdiff_t width, ptrdiff_t height, float *blurred) {
+EXPORT void score_blur(const float *plane, ptrdiff_t width, ptrdiff_t height, float *blurred) {
     for (ptrdiff_t y = 0; y < height; y++) blur_row(plane, width, height, y, blurred + y * width);
 }
 
-// Adds a row's errors to sums[0], and their fourth powers to sums[3].
+// Adds a row's errors to sums[0], and their fourth powers to sums[3]. The row ends in LANES zeros.
+// Each lane has its own sum, so that the order of additions is the same for any width of vector.
 static void accumulate(const float *errors, ptrdiff_t width, float sign, double *sums) {
-#pragma clang fp reassociate(on)
-    float first = 0, fourth = 0;
-    for (ptrdiff_t x = 0; x < width; x++) {
-        float error = sign * errors[x] > 0 ? sign * errors[x] : 0;
+    typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(4)));
+    lanes first = {0}, fourth = {0};
+    for (ptrdiff_t x = 0; x < width; x += LANES) {
+        lanes error = sign * *(const lanes *)(errors + x);
+        error = 0.5f * (error + __builtin_elementwise_abs(error));
         first += error;
         fourth += (error * error) * (error * error);
     }
-    sums[0] += first;
-    sums[3] += fourth;
+    for (int lane = 0; lane < LANES; lane++) {
+        sums[0] += first[lane];
+        sums[3] += fourth[lane];
+    }
 }
 
 // Sums three errors over a plane into sums[0..2], and their fourth powers into sums[3..5]: lost
 // structure, added edges and lost edges. `reference` holds three planes: the samples, their local
 // means and their local variances. `scratch` holds two, or is NULL to leave structure out.
-void compare(const float *restrict reference, const float *restrict distorted, ptrdiff_t width,
-             ptrdiff_t height, float *restrict scratch, double *sums) {
+EXPORT void score_compare(const float *restrict reference, const float *restrict distorted,
+                          ptrdiff_t width, ptrdiff_t height, float *restrict scratch,
+                          double *sums) {
     ptrdiff_t count = width * height;
     const float *means = reference + count, *variances = reference + 2 * count;
     for (ptrdiff_t i = 0; scratch && i < count; i++) {
         scratch[i] = distorted[i] * distorted[i];
         scratch[count + i] = (distorted[i] - reference[i]) * (distorted[i] - reference[i]);
     }
-    float mean[width], square[width], difference[width], errors[width];
+    float mean[width], square[width], difference[width], errors[width + LANES];
+    for (int lane = 0; lane < LANES; lane++) errors[width + lane] = 0;
     for (ptrdiff_t y = 0; y < height; y++) {
         ptrdiff_t at = y * width;
         blur_row(distorted, width, height, y, mean);

@@ -6,7 +6,9 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from bench.common.scorer import PackageScorer, Scorer
+from bench.common.scorer import PackageScorer
+from bmmv import native, score
+from bmmv.score import Scorer
 
 
 def as_jpeg(pixels, quality):
@@ -49,6 +51,14 @@ def test_threads_share_a_scorer():
         scores = list(pool.map(scorer.score, pictures))
     assert scores == [scorer.score(picture) for picture in pictures]
     assert 100 == scores[0] > scores[1] > scores[2] > scores[3]
+
+
+def test_every_build_gives_the_same_score(monkeypatch):
+    pixels = data.astronaut()[:203, :301]
+    damaged = as_jpeg(pixels, 50)
+    fastest = Scorer(pixels).score(damaged)
+    monkeypatch.setattr(score, "_library", lambda: native.load("score"))
+    assert Scorer(pixels).score(damaged) == fastest
 
 
 def test_pictures_that_have_no_score_are_refused():
