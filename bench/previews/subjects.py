@@ -13,11 +13,22 @@ import bmmv
 from bmmv.methods.interface import Pixels
 from bmmv.reading import inspect
 from bmmv_server.drawing.draw import draw
-from bmmv_server.drawing.facts import Facts, Inputs, stored_facts
+from bmmv_server.drawing.facts import Facts, Inputs
 from bmmv_server.drawing.limits import checked
-from bmmv_server.drawing.needs import needs
+from bmmv_server.drawing.plan import needs
 from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.store.records import Encoded, Stage, sha256
 from bmmv_server.urls.images import PreviewOptions, recipe_for
+
+
+def stored_facts(data: bytes) -> Facts:
+    """Those of a `.bmmv` file that is in no store, and has no original."""
+    info, key = bmmv.info(data), sha256(data)
+    stages = [Stage.model_validate(stage, from_attributes=True) for stage in info.stages]
+    unknown = {"warnings": [], "original_kept": False, "seconds": 0}
+    encoded = Encoded.model_validate(vars(info) | unknown | {"stages": stages, "sha256": key})
+    shape = info.width, info.height, info.channels
+    return Facts(key, *shape, encoded, None, colour_space=info.colour_space)
 
 
 @dataclass(frozen=True)

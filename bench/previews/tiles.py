@@ -13,14 +13,13 @@ from PIL import Image
 import bmmv
 from bench.common.report import markdown_table
 from bench.previews.openjpeg import decode_region
-from bench.previews.subjects import Subject
+from bench.previews.subjects import Subject, stored_facts
 from bench.speed.large import mosaic
 from bench.speed.memory import resident
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
 from bmmv_server.drawing.encoders import jpeg
 from bmmv_server.drawing.encoders.format import Writing
-from bmmv_server.drawing.facts import stored_facts
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.urls.iiif.information import TILE_SIDE
 

@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bmmv_server.html.images import Images
+    from bmmv_server.rendering import render
     from bmmv_server.settings import Settings
     from bmmv_server.signing import sign
     from bmmv_server.web.app import create_app
 
-__all__ = ["Images", "Settings", "create_app", "sign"]
+__all__ = ["Images", "Settings", "create_app", "render", "sign"]
 
 _HOMES = {
     "Images": "html.images",
     "Settings": "settings",
     "create_app": "web.app",
+    "render": "rendering",
     "sign": "signing",
 }
 

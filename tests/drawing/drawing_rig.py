@@ -11,6 +11,8 @@ import bmmv
 from bench.previews.subjects import saved
 from bmmv.sizes import Region
 from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.drawing.step import Frame
+from bmmv_server.drawing.steps.smart_crop import SmartCrop
 
 CAT = data.chelsea()
 
@@ -35,6 +37,8 @@ def pixels_of(body):
 def whole(subject, width=None, height=None, format_name="png", **fields):
     facts = subject.facts
     region = fields.pop("region", Region(0, 0, facts.width, facts.height))
+    if seek := fields.pop("seek", None):
+        fields |= {"finders": (SmartCrop(seek),), "frame": Frame(width, height, "crop")}
     return Recipe(region, width or region.width, height or region.height, format_name, **fields)
 
 

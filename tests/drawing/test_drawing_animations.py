@@ -7,6 +7,7 @@ from PIL import Image, ImageSequence
 
 import bmmv
 from bmmv_server.drawing.limits import MAX_FRAMES
+from bmmv_server.drawing.steps.turn import Turn
 
 DURATIONS = [40, 120, 70]
 
@@ -33,7 +34,9 @@ def moving(subject_of):
 @pytest.mark.parametrize("result", ["gif", "webp"])
 def test_frames_keep_their_order_timing_and_transparency(moving, source, result):
     subject = moving(source, loop=0)
-    picture = opened(subject.draw(whole(subject, 60, 20, result, animated=True, mirror=True)))
+    picture = opened(
+        subject.draw(whole(subject, 60, 20, result, animated=True, steps=[Turn(True)]))
+    )
     assert (picture.size, picture.n_frames, picture.info["loop"]) == ((60, 20), 3, 0)
     for index, frame in enumerate(ImageSequence.Iterator(picture)):
         row = np.asarray(frame.convert("RGBA"))[10, [50, 30, 10]]

@@ -7,7 +7,7 @@ from drawing_rig import file_of, opened, pixels_of, whole
 import bmmv
 from bmmv import gamut
 from bmmv.reading import read_image
-from bmmv_server.drawing.recipe import Canvas
+from bmmv_server.drawing.steps.canvas import Canvas
 
 P3 = "display-p3"
 GREEN_BEYOND_SRGB = (20, 220, 40)
@@ -40,5 +40,5 @@ def test_a_rendition_keeps_wide_colour(vivid):
 
 
 def test_a_colour_in_the_address_is_srgb(vivid):
-    recipe = whole(vivid, 48, 32, canvas=Canvas(48, 48, (255, 0, 0, 255)), colour_space=P3)
+    recipe = whole(vivid, 48, 32, steps=[Canvas(48, 48, (255, 0, 0, 255))], colour_space=P3)
     assert is_near(pixels_of(vivid.draw(recipe))[0], (234, 51, 35))

@@ -8,7 +8,7 @@ from PIL import Image
 import bmmv
 from bmmv.reading import read_image
 from bmmv.sizes import Region
-from bmmv_server.drawing.needs import needs
+from bmmv_server.drawing.plan import needs
 
 
 @pytest.fixture(scope="module")

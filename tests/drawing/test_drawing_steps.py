@@ -10,7 +10,12 @@ from skimage import data
 import bmmv
 from bmmv.sizes import Region
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.recipe import Canvas
+from bmmv_server.drawing.steps.background import Background
+from bmmv_server.drawing.steps.blur import Blur
+from bmmv_server.drawing.steps.canvas import Canvas
+from bmmv_server.drawing.steps.sharpen import Sharpen
+from bmmv_server.drawing.steps.tone import Tone
+from bmmv_server.drawing.steps.turn import Turn
 
 RED, CLEAR = (255, 0, 0, 255), (0, 0, 0, 0)
 
@@ -27,7 +32,7 @@ def badge(subject_of):
 @pytest.mark.parametrize("mirror", [False, True])
 def test_the_mirror_comes_before_the_turns(cat, mirror, turns):
     expected = np.rot90(CAT[:50, :80][:, :: -1 if mirror else 1], -turns)
-    drawn = shown(cat, region=Region(0, 0, 80, 50), mirror=mirror, turns=turns)
+    drawn = shown(cat, region=Region(0, 0, 80, 50), steps=[Turn(mirror, turns)])
     assert np.array_equal(drawn, expected)
 
 
@@ -38,40 +43,40 @@ def test_a_picture_may_be_enlarged_and_distorted(cat):
 
 def test_blur_is_a_gaussian_in_pixels_of_the_result(cat):
     expected = gaussian_filter(lanczos(CAT, 300, 200), (4, 4, 0), mode="nearest", output=float)
-    assert psnr(shown(cat, 300, 200, blur=4), expected) > 45
+    assert psnr(shown(cat, 300, 200, steps=[Blur(20)]), expected) > 45
 
 
 def test_sharpening_grows_with_its_amount(cat):
     steps = [
-        np.diff(shown(cat, 150, 100, sharpen=amount).astype(int), axis=0).std()
-        for amount in (0, 0.2, 1)
+        np.diff(shown(cat, 150, 100, steps=[Sharpen(amount)]).astype(int), axis=0).std()
+        for amount in (0, 20, 100)
     ]
     assert steps[0] * 1.1 < steps[1] < steps[2] / 1.3
 
 
 def test_filters_do_not_spread_hidden_colour(badge):
-    drawn = shown(badge, blur=3, sharpen=0.5)
+    drawn = shown(badge, steps=[Blur(15), Sharpen(50)])
     assert 0 < drawn[20, 17, 3] < 255
     assert drawn[..., 1].max() == 0
 
 
 def test_grey_and_bitonal(cat, badge):
-    grey = shown(cat, tone="grey")
+    grey = shown(cat, steps=[Tone()])
     assert abs(grey - CAT @ [0.299, 0.587, 0.114]).max() < 1
-    assert np.array_equal(shown(cat, tone="bitonal"), (grey >= 128) * 255)
-    assert shown(badge, tone="grey")[[0, 20], 30, 1].tolist() == [0, 255]
+    assert np.array_equal(shown(cat, steps=[Tone(bitonal=True)]), (grey >= 128) * 255)
+    assert shown(badge, steps=[Tone()])[[0, 20], 30, 1].tolist() == [0, 255]
 
 
 @pytest.mark.parametrize(
-    ("fields", "corner", "beside"),
+    ("steps", "corner", "beside"),
     [
-        ({"canvas": Canvas(80, 80, RED)}, RED, CLEAR),
-        ({"canvas": Canvas(80, 80, CLEAR), "background": RED}, CLEAR, RED),
-        ({"canvas": Canvas(80, 80, RED), "background": (9, 9, 9, 128)}, RED, (9, 9, 9, 128)),
+        ([Canvas(80, 80, RED)], RED, CLEAR),
+        ([Canvas(80, 80, CLEAR), Background(RED)], CLEAR, RED),
+        ([Canvas(80, 80, RED), Background((9, 9, 9, 128))], RED, (9, 9, 9, 128)),
     ],
 )
-def test_a_background_goes_under_the_picture_and_a_canvas_around_it(badge, fields, corner, beside):
-    drawn = shown(badge, **fields)
+def test_a_background_goes_under_the_picture_and_a_canvas_around_it(badge, steps, corner, beside):
+    drawn = shown(badge, steps=steps)
     drawn = np.where(drawn[..., 3:] > 0, drawn, 0)
     assert drawn.shape == (80, 80, 4)
     assert tuple(drawn[19, 10]) == tuple(drawn[20, 9]) == corner
@@ -80,7 +85,7 @@ def test_a_background_goes_under_the_picture_and_a_canvas_around_it(badge, field
 
 
 def test_what_is_still_transparent_is_white_in_a_jpeg(badge):
-    drawn = shown(badge, format_name="jpeg", canvas=Canvas(96, 96, (0, 0, 0, 128)))
+    drawn = shown(badge, format_name="jpeg", steps=[Canvas(96, 96, (0, 0, 0, 128))])
     assert np.allclose(drawn[[2, 40], [2, 28]], [(127,) * 3, (255,) * 3], atol=5)
 
 
@@ -110,8 +115,8 @@ def test_every_format_takes_every_kind_of_picture(subject_of, name, channels):
     pixels = np.full((9, 14, channels), 200, np.uint8)
     subject = subject_of(file_of(pixels[..., 0] if channels == 1 else pixels), lossless=True)
     for size in (1, 1), (20, 7):
-        drawn = np.atleast_3d(shown(subject, *size, name, seek="attention", blur=1, turns=1))
-        assert drawn.shape[:2] == size
+        drawn = np.atleast_3d(shown(subject, *size, name, seek="attention", steps=[Blur(5)]))
+        assert drawn.shape[1::-1] == size
         assert (
             abs(int(drawn[0, 0, 0]) - (212 if name == "jpeg" and channels % 2 == 0 else 200)) <= 4
         )

@@ -8,7 +8,7 @@ from uploadable import noise
 
 import bmmv
 from bmmv_server.settings import Settings, load_settings, misspelt_variables, variable
-from bmmv_server.web import query
+from bmmv_server.urls import images
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -27,7 +27,7 @@ def test_the_table_of_settings_has_every_setting_with_its_default(monkeypatch):
 
 def test_every_route_option_and_metric_is_documented(folder_server):
     manual = (DOCS / "http.md").read_text()
-    for name in {*query.UPLOAD, *query.LIST, *query.CUT, *query.PREVIEW}:
+    for name in {*images.UPLOAD.options, *images.LIST.options, *images.FILE.options}:
         assert f"`{name}`" in manual
     document = folder_server.http.get("/openapi.json").json()
     for name in document["components"]["schemas"]["Description"]["properties"]:

@@ -59,7 +59,7 @@ def test_a_png_is_the_decoders_own_pixels(get):
         ("width=9000", (451, 300), (0, 0, 451, 300)),
         ("width=60&height=60&fit=cover", (60, 60), (75, 0, 375, 300)),
         ("width=900&height=900&fit=cover", (300, 300), (75, 0, 375, 300)),
-        ("region=103,51,200,100&width=45", (45, 22), (103, 51, 303, 151)),
+        ("region=103,51,200,100&width=45", (45, 23), (103, 51, 303, 151)),
     ],
 )
 def test_a_box(get, query, size, shown):

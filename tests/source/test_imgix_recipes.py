@@ -10,6 +10,8 @@ from PIL import Image, ImageOps
 
 from bmmv import OptionError
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.steps.canvas import Canvas
+from bmmv_server.drawing.steps.turn import Turn
 from bmmv_server.urls.imgix.options import FITS, parse_options
 from bmmv_server.urls.imgix.recipes import recipe_for
 
@@ -67,17 +69,18 @@ def test_what_is_shown_and_how_large(query, size, region):
 
 def test_padding():
     filled = recipe("w=400&h=400&fit=fill&fill=solid&fill-color=80f00000&bg=blue")
-    assert (filled.width, filled.height, filled.canvas) == (400, 267, (400, 400, (240, 0, 0, 128)))
+    assert (filled.width, filled.height) == (400, 267)
+    assert filled.steps == (Canvas(400, 400, (240, 0, 0, 128)),)
     unscaled = recipe("w=400&h=400&fit=fillmax&bg=F00F")
-    assert (unscaled.width, unscaled.canvas) == (300, (400, 400, (0, 0, 255, 255)))
-    assert recipe("ar=1:1&fit=fill").canvas == (300, 300, (255, 255, 255, 255))
-    assert recipe("ar=1:1&fit=fill", channels=4).canvas.colour[3] == 0
+    assert (unscaled.width, unscaled.steps) == (300, (Canvas(400, 400, (0, 0, 255, 255)),))
+    assert recipe("ar=1:1&fit=fill").steps == (Canvas(300, 300, (255, 255, 255, 255)),)
+    assert recipe("ar=1:1&fit=fill", channels=4).steps[0].colour[3] == 0
 
 
 def test_entropy_and_edges_are_left_to_the_drawing():
     for name in ("entropy", "edges"):
         made = recipe(f"w=50&h=50&fit=crop&crop=faces,{name}")
-        assert (made.seek, made.region) == (name, (0, 0, 300, 200))
+        assert (made.finders[-1].measure, made.region) == (name, (0, 0, 300, 200))
 
 
 @pytest.mark.parametrize("flip", ["", "h", "v", "hv"])
@@ -88,7 +91,7 @@ def test_orient_is_exifs_and_flip_follows_it(flip):
         image.getexif()[0x112] = orientation
         expected = np.asarray(ImageOps.exif_transpose(image))
         expected = expected[:: -1 if "v" in flip else 1, :: -1 if "h" in flip else 1]
-        made = recipe(f"or={orientation}&flip={flip}")
+        [made] = recipe(f"or={orientation}&flip={flip}").steps or [Turn()]
         posed = np.rot90(pixels[:, ::-1] if made.mirror else pixels, -made.turns)
         assert np.array_equal(posed, expected), orientation
 
@@ -179,5 +182,5 @@ def test_every_recipe_lies_inside_its_image_and_its_canvas(size, options):
     assert made.region == made.region.clipped(*size)
     assert min(*made.region[2:], made.width, made.height) >= 1
     assert max(made.result_size) <= 8192
-    picture = made._replace(canvas=None).result_size
+    picture = made._replace(steps=[s for s in made.steps if isinstance(s, Turn)]).result_size
     assert all(side <= room for side, room in zip(picture, made.result_size, strict=True))

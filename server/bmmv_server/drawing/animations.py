@@ -12,7 +12,7 @@ from bmmv.errors import DamagedError
 from bmmv.methods.interface import Pixels
 from bmmv.reading import read_image
 from bmmv.reading.faults import library_faults
-from bmmv_server.drawing.encoders.format import Writing, saved
+from bmmv_server.drawing.encoders.format import Writing, as_image, saved
 from bmmv_server.drawing.facts import Facts
 
 _RESTORE_BACKGROUND = 2
@@ -49,8 +49,9 @@ class Animation:
                     pixels if pixels[..., 3].min() < 255 else np.ascontiguousarray(pixels[..., :3])
                 )
 
-    def write(self, frames: Sequence[Image.Image], format_name: str, writing: Writing) -> bytes:
+    def write(self, pixels: Sequence[Pixels], format_name: str, writing: Writing) -> bytes:
         """With the timing of the frames that were last read."""
+        frames = [as_image(frame) for frame in pixels]
         options: dict[str, Any] = {"save_all": True, "duration": self._durations}
         if format_name == "webp":
             options["loop"] = min(self._plays, 0xFFFF)

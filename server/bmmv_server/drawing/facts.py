@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import bmmv
-from bmmv_server.store.records import Encoded, Stage, sha256
+from bmmv_server.store.records import Encoded
 
 
 class Facts(NamedTuple):
@@ -31,16 +30,6 @@ class Facts(NamedTuple):
     @property
     def has_alpha(self) -> bool:
         return self.channels in (2, 4)
-
-
-def stored_facts(data: bytes) -> Facts:
-    """Those of a `.bmmv` file that is in no store, and has no original."""
-    info, key = bmmv.info(data), sha256(data)
-    stages = [Stage.model_validate(stage, from_attributes=True) for stage in info.stages]
-    unknown = {"warnings": [], "original_kept": False, "seconds": 0}
-    encoded = Encoded.model_validate(vars(info) | unknown | {"stages": stages, "sha256": key})
-    shape = info.width, info.height, info.channels
-    return Facts(key, *shape, encoded, None, colour_space=info.colour_space)
 
 
 class Needs(NamedTuple):

@@ -10,7 +10,7 @@ from bmmv.methods.interface import Pixels
 from bmmv.resampling import resample
 from bmmv.sizes import Region, size_name
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.needs import stored_length
+from bmmv_server.drawing.plan import stored_length
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.tiles import TILES
 

@@ -5,16 +5,19 @@ import math
 from bmmv.errors import OptionError
 from bmmv.options import SRGB
 from bmmv.sizes import MAX_REDUCTION
+from bmmv_server.drawing.edits import STEPS
 from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.drawing.steps.background import Background
+from bmmv_server.drawing.steps.tone import Tone
+from bmmv_server.drawing.steps.turn import Turn
 
 MAX_ENLARGED_PIXELS = 8192 * 8192
 """For a result with more pixels than its image has."""
 MAX_FRAMES = 1000
 MAX_ANIMATION_PIXELS = 100_000_000
 """Over all frames, both of the original and of the result."""
-MAX_BLUR = 1000
 
 _PIXELS_PER_BYTE = 400
 """Under a budget, nothing is tried at less than 0.02 bits a pixel, which bounds the memory."""
@@ -65,13 +68,14 @@ def _plain(recipe: Recipe, facts: Facts) -> Recipe:
     animated = recipe.animated and entry.animates and can_animate(facts)
     # A rendition's decoder converts for the screen, so it always keeps what the image has.
     wide = recipe.format == "bmmv" or (recipe.colour_space != SRGB and entry.wide_colour)
-    wide &= recipe.tone == "colour" and not animated
+    wide &= not (animated or any(isinstance(step, Tone) for step in recipe.steps))
+    idle = () if facts.has_alpha or animated else (Background,)
+    steps = (step for step in recipe.steps if step != Turn() and not isinstance(step, idle))
     return recipe._replace(
-        turns=recipe.turns % 4,
+        steps=tuple(sorted(steps, key=lambda step: STEPS.index(type(step)))),
         quality=max(quality, 1) if quality is not None and entry.lossy and not lossless else None,
         lossless=lossless,
         shrink=recipe.shrink or not recipe.max_bytes,
-        background=recipe.background if facts.has_alpha or animated else None,
         colour_space=facts.colour_space if wide else SRGB,
         animated=animated,
     )
@@ -83,7 +87,7 @@ def _as_tile(recipe: Recipe, facts: Facts) -> Recipe:
     for reduction in range(MAX_REDUCTION + 1):
         if (region.x | region.y) % (1 << reduction):
             break
-        if region.reduced(reduction)[2:] == (recipe.width, recipe.height) and not recipe.seek:
+        if region.reduced(reduction)[2:] == (recipe.width, recipe.height):
             return recipe._replace(reduction=reduction)
     return recipe._replace(tiled=region[2:] != (facts.width, facts.height))
 
@@ -101,5 +105,3 @@ def _check_limits(recipe: Recipe, facts: Facts) -> None:
             f"an animation has at most {MAX_ANIMATION_PIXELS:,} pixels in all, and this one is "
             f"{facts.frames} frames of {width}x{height}; ask for a smaller size, or a still format"
         )
-    if not 0 <= recipe.blur <= MAX_BLUR:
-        raise OptionError(f"a blur's radius is from 0 to {MAX_BLUR} pixels, not {recipe.blur:g}")

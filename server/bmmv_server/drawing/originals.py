@@ -17,7 +17,7 @@ from bmmv.reading.stored import Raster
 from bmmv.resampling import resample
 from bmmv.sizes import Region
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.needs import MAX_JPEG_REDUCTION
+from bmmv_server.drawing.plan import MAX_JPEG_REDUCTION
 from bmmv_server.drawing.recipe import Recipe
 
 _MISSING_SAMPLE = 128

@@ -1,49 +1,32 @@
 """What to draw. Every dialect ends in a recipe, and equal recipes give equal bytes."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from bmmv.sizes import Region
-
-Colour = tuple[int, int, int, int]
-"""Red, green, blue and alpha."""
-Seek = Literal["attention", "entropy", "edges"]
-
-
-class Canvas(NamedTuple):
-    """A larger rectangle, with the picture at its centre."""
-
-    width: int
-    height: int
-    colour: Colour
+from bmmv_server.drawing.step import Finder, Frame, Size, Step
 
 
 class Recipe(NamedTuple):
-    """The steps in their order: crop, scale, mirror, turn, filter, flatten, pad and write."""
+    """Crop to the region, scale it, run the steps, and encode."""
 
     region: Region
     """In full-size pixels, and inside the image."""
     width: int
-    """What the region is scaled to, before it is turned. It may be enlarged or distorted."""
+    """What the region is scaled to, before the steps. It may be enlarged or distorted."""
     height: int
     format: str
     """A name in `encoders.FORMATS`."""
-    seek: Seek | None = None
-    """Show only the best part of the region that has the shape of `width` by `height`."""
+    steps: tuple[Step, ...] = ()
+    scale: float = 1
+    """Multiplies the lengths in the steps."""
+    finders: tuple[Finder, ...] = ()
+    """With these, the region is only where they look, and the size is an estimate."""
+    frame: Frame | None = None
+    """What the finders' region is fitted to."""
     reduction: int | None = None
     """Set where the picture is the exact decode of one of the stored file's sizes."""
     prefix: int | None = None
     """Decode only so many stored bytes."""
-    mirror: bool = False
-    """Left to right."""
-    turns: int = 0
-    """Quarter turns, clockwise."""
-    blur: float = 0
-    """The Gaussian's deviation, in pixels of the result."""
-    sharpen: float = 0
-    """From 0 to 1."""
-    tone: Literal["colour", "grey", "bitonal"] = "colour"
-    background: Colour | None = None
-    canvas: Canvas | None = None
     quality: int | None = None
     lossless: bool = False
     max_bytes: int | None = None
@@ -61,25 +44,16 @@ class Recipe(NamedTuple):
     """A quick picture may stand in, until the recipe without this has been drawn."""
 
     @property
-    def result_size(self) -> tuple[int, int]:
-        if self.canvas:
-            return self.canvas.width, self.canvas.height
-        return (self.height, self.width) if self.turns % 2 else (self.width, self.height)
+    def result_size(self) -> Size:
+        size = self.width, self.height
+        for step in self.steps:
+            size = step.size(size, self.scale)
+        return size
 
     def within(self, long_side: int) -> "Recipe":
         """The same picture, made smaller if a side of the result is longer than this."""
         scale = long_side / max(self.result_size)
         if scale >= 1:
             return self
-
-        def scaled(side: int) -> int:
-            return max(1, round(side * scale))
-
-        canvas = self.canvas
-        return self._replace(
-            width=scaled(self.width),
-            height=scaled(self.height),
-            reduction=None,
-            blur=self.blur * scale,
-            canvas=canvas and Canvas(scaled(canvas.width), scaled(canvas.height), canvas.colour),
-        )
+        width, height = (max(1, round(side * scale)) for side in (self.width, self.height))
+        return self._replace(width=width, height=height, reduction=None, scale=self.scale * scale)

@@ -6,11 +6,11 @@ from bmmv_server.drawing.recipe import Recipe
 
 def warm_up() -> None:
     """Loads what the first upload and the first picture would otherwise wait for."""
-    from bmmv_server.drawing import draw
+    from bmmv_server.drawing import draw, encode  # noqa: F401
     from bmmv_server.jobs import tasks
 
     tasks.warm_up()
-    draw.warm_up()
+    encode.warm_up()
 
 
 def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:

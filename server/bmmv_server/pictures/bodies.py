@@ -12,7 +12,7 @@ from bmmv.sizes import Region
 from bmmv_server import metrics
 from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Inputs, Needs
-from bmmv_server.drawing.needs import needs
+from bmmv_server.drawing.plan import needs
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import StoreDamagedError
 from bmmv_server.jobs import drawing

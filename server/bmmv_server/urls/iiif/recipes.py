@@ -2,23 +2,20 @@
 
 import math
 import re
-from typing import Literal
 
 from bmmv.sizes import Region
+from bmmv_server.drawing.framing import framed, rounded
 from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.drawing.step import Frame
+from bmmv_server.drawing.steps.tone import Tone
+from bmmv_server.drawing.steps.turn import Turn
 from bmmv_server.errors import BadRequestError
-from bmmv_server.urls.geometry import rounded
 
 MAX_SIDE = 16_383
 """The most that WebP holds."""
 MAX_AREA = 40_000_000
 FORMATS = {"jpg": "jpeg", "png": "png", "webp": "webp", "avif": "avif", "jxl": "jxl", "gif": "gif"}
-TONES: dict[str, Literal["colour", "grey", "bitonal"]] = {
-    "default": "colour",
-    "color": "colour",
-    "gray": "grey",
-    "bitonal": "bitonal",
-}
+TONES = {"default": (), "color": (), "gray": (Tone(),), "bitonal": (Tone(bitonal=True),)}
 
 _WHOLE, _DECIMAL = "([0-9]{1,9})", r"([0-9]{1,9}(?:\.[0-9]{1,20})?|\.[0-9]{1,20})"
 
@@ -32,15 +29,9 @@ def recipe_for(
     if ending not in FORMATS:
         raise BadRequestError(f"the format is one of {', '.join(FORMATS)}, not {ending!r}")
     part = _region(region, *image)
-    return Recipe(
-        part,
-        *_size(size, part.width, part.height),
-        FORMATS[ending],
-        mirror=rotation.startswith("!"),
-        turns=_turns(rotation.removeprefix("!")),
-        tone=TONES[quality],
-        tiled=True,
-    )
+    width, height = _size(size, part.width, part.height)
+    turn = Turn(rotation.startswith("!"), _turns(rotation.removeprefix("!")) % 4)
+    return Recipe(part, width, height, FORMATS[ending], (turn, *TONES[quality]), tiled=True)
 
 
 def largest_scale(width: int, height: int) -> float:
@@ -76,12 +67,10 @@ def _size(text: str, width: int, height: int) -> tuple[int, int]:
         if float(found[1]) > 100 and not enlarges:
             raise _needs_caret(text, width, height)
         size = rounded(width * float(found[1]) / 100), rounded(height * float(found[1]) / 100)
-    elif found := re.fullmatch(f"{_WHOLE},", form):
-        size = int(found[1]), max(1, rounded(height * int(found[1]) / width))
-    elif found := re.fullmatch(f",{_WHOLE}", form):
-        size = max(1, rounded(width * int(found[1]) / height)), int(found[1])
-    elif found := re.fullmatch(f"{_WHOLE},{_WHOLE}", form):
-        size = int(found[1]), int(found[2])
+    elif form != "," and (found := re.fullmatch(f"{_WHOLE}?,{_WHOLE}?", form)):
+        asked = [int(side) for side in found.groups() if side]
+        frame = Frame(int(found[1] or 0), int(found[2] or 0), "scale")
+        size = framed(Region(0, 0, width, height), frame).result_size if all(asked) else (0, 0)
     else:
         raise BadRequestError(
             "the size is 'max', 'w,', ',h', 'w,h', '!w,h' or 'pct:n', with ^ first to enlarge, "

@@ -13,19 +13,19 @@ from bmmv_server.drawing.encoders import NEGOTIATED
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.pictures.subject import Subject
 from bmmv_server.services import Services, WithServices
-from bmmv_server.urls.imgix.options import OPTION_NAMES, Options, parse_options
-from bmmv_server.urls.imgix.recipes import is_negotiated, recipe_for
+from bmmv_server.urls.imgix.options import IMGIX, Options, parse_options
+from bmmv_server.urls.imgix.output import is_negotiated
+from bmmv_server.urls.imgix.recipes import recipe_for
+from bmmv_server.urls.parser import pairs_of
 from bmmv_server.web.access import READER
-from bmmv_server.web.query import pairs_of
+from bmmv_server.web.query import documented
 from bmmv_server.web.replies.described import bytes_of
 from bmmv_server.web.replies.naming import disposition
 from bmmv_server.web.replies.negotiation import named_formats
 
 _MEDIA_TYPES = {"svg": svg.MEDIA_TYPE, "ico": "image/x-icon", "pnm": "image/x-portable-anymap"}
 _DESCRIBED = bytes_of(*NEGOTIATED, "gif", "bmmv", "blurhash", svg.MEDIA_TYPE, "application/json")
-_DESCRIBED["parameters"] += [
-    {"name": name, "in": "query", "schema": {"type": "string"}} for name in OPTION_NAMES
-]
+_DESCRIBED = documented(IMGIX, _DESCRIBED)
 
 router = APIRouter(tags=["pictures"], dependencies=[READER], default_response_class=Response)
 

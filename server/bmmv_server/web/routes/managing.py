@@ -2,9 +2,8 @@
 
 import asyncio
 from contextlib import suppress
-from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from starlette.responses import StreamingResponse
 
 from bmmv_server.errors import NotFoundError
@@ -13,31 +12,32 @@ from bmmv_server.services import Services, WithServices
 from bmmv_server.store import layout
 from bmmv_server.store.blobs import MissingError
 from bmmv_server.store.records import Image
-from bmmv_server.web import query
+from bmmv_server.urls.images import LIST, PAGE_LENGTH
 from bmmv_server.web.access import OWNER, READER
 from bmmv_server.web.descriptions import Description, Page, describe
 from bmmv_server.web.paths import IS_ID, ImageId
+from bmmv_server.web.query import documented, no_options, options_in
 from bmmv_server.web.replies import sending
 from bmmv_server.web.replies.conditions import select
 from bmmv_server.web.replies.described import NEEDS_KEY, bytes_of
 from bmmv_server.web.replies.naming import disposition
 from bmmv_server.web.replies.problems import no_such_image
 
-_LISTING = [OWNER, query.takes(query.LIST)]
-_NO_OPTIONS = query.takes({})
+_LISTING = documented(LIST, NEEDS_KEY)
+_NO_OPTIONS = Depends(no_options)
 
 router = APIRouter(prefix="/images", tags=["images"])
 
 
-@router.get("/", name="images", dependencies=_LISTING, include_in_schema=False)
+@router.get("/", name="images", dependencies=[OWNER], include_in_schema=False)
 @router.get(
-    "", name="images", summary="List the images", dependencies=_LISTING, openapi_extra=NEEDS_KEY
+    "", name="images", summary="List the images", dependencies=[OWNER], openapi_extra=_LISTING
 )
-async def list_images(
-    request: Request, services: WithServices, page: Annotated[query.ListQuery, Query()]
-) -> Page:
+async def list_images(request: Request, services: WithServices) -> Page:
     """Newest first."""
-    images, after = await asyncio.to_thread(services.index.page, page.limit, page.cursor)
+    given = options_in(request, LIST)
+    page = given.get("limit", PAGE_LENGTH), given.get("cursor")
+    images, after = await asyncio.to_thread(services.index.page, *page)
     descriptions = [describe(image, request) for image in images]
     return Page(images=descriptions, next=str(after) if after else None)
 

@@ -2,9 +2,8 @@
 
 import asyncio
 from contextlib import suppress
-from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 
 import bmmv
 from bmmv import methods
@@ -15,9 +14,10 @@ from bmmv_server.jobs.budget import check_memory
 from bmmv_server.jobs.encode import encode_memory
 from bmmv_server.services import Services, WithServices
 from bmmv_server.store.records import Failure, Image, Upload, chosen_options, image_id, new_stamp
-from bmmv_server.web import query
+from bmmv_server.urls.images import UPLOAD
 from bmmv_server.web.access import OWNER
 from bmmv_server.web.descriptions import Description, describe
+from bmmv_server.web.query import documented, options_in
 from bmmv_server.web.receiving import Received, check_declared_length, receive_upload
 from bmmv_server.web.replies.described import BINARY, NEEDS_KEY, header
 
@@ -33,7 +33,7 @@ _DESCRIBED = {
     },
 }
 
-router = APIRouter(tags=["images"], dependencies=[OWNER, query.takes(query.UPLOAD)])
+router = APIRouter(tags=["images"], dependencies=[OWNER])
 
 
 # The first is what `curl -T photo.jpg HOST/images/` sends.
@@ -49,16 +49,11 @@ router = APIRouter(tags=["images"], dependencies=[OWNER, query.takes(query.UPLOA
         200: {"model": Description, "description": "It was there already."},
         202: {"model": Description, "description": "It is stored, and waits for its encode."},
     },
-    openapi_extra=_DESCRIBED,
+    openapi_extra=documented(UPLOAD, _DESCRIBED),
 )
-async def upload_image(
-    request: Request,
-    response: Response,
-    services: WithServices,
-    given: Annotated[query.UploadQuery, Query()],
-) -> Description:
+async def upload_image(request: Request, response: Response, services: WithServices) -> Description:
     """The body is the image, or a form with the image as its field `file`."""
-    values = query.given(given)
+    values = options_in(request, UPLOAD)
     name = values.pop("name", None) or request.path_params.get("name")
     options = EncodeOptions(**values)
     await asyncio.to_thread(methods.check, options)  # It may import the method.

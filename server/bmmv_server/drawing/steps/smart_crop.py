@@ -1,13 +1,13 @@
 """Which part of a picture a crop should keep."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
-from bmmv_server.drawing.recipe import Recipe, Seek
+from bmmv_server.drawing.step import Finder, Frame, Look, Size
 
 Floats = NDArray[np.float64]
 
@@ -18,29 +18,29 @@ _SKIN = np.array([0.78, 0.57, 0.44])
 _SKIN_SPREAD = 0.06
 
 
-def sought(recipe: Recipe, scaled: Callable[[Region, int, int], Pixels]) -> Region:
-    """The best part of the recipe's region that has the shape of its result."""
-    region = recipe.region
-    zoom = min(region.width / recipe.width, region.height / recipe.height)
-    width, height = (max(1, round(side * zoom)) for side in (recipe.width, recipe.height))
-    if recipe.seek is None or (width, height) == region[2:]:
-        return region
-    scale = min((_SAMPLE_PIXELS / (region.width * region.height)) ** 0.5, 1)
-    sample = scaled(region, *(max(1, round(side * scale)) for side in region[2:]))
-    interest = _INTEREST[recipe.seek](_on_grey(sample))
-    x = _best_start(interest.sum(axis=0), region.width, width)
-    y = _best_start(interest.sum(axis=1), region.height, height)
-    return Region(region.x + x, region.y + y, width, height)
+@dataclass(frozen=True)
+class SmartCrop(Finder):
+    measure: str
+
+    def find(self, region: Region, frame: Frame, window: Size, look: Look) -> tuple[Region, Frame]:
+        if window == region[2:]:
+            return region, frame
+        scale = min((_SAMPLE_PIXELS / (region.width * region.height)) ** 0.5, 1)
+        sample = look(region, *(max(1, round(side * scale)) for side in region[2:]))
+        interest = _INTEREST[self.measure](_on_grey(sample))
+        x = _best_centre(interest.sum(axis=0), region.width, window[0])
+        y = _best_centre(interest.sum(axis=1), region.height, window[1])
+        return region, frame._replace(focus=(x, y))
 
 
-def _best_start(interest: Floats, whole: int, kept: int) -> int:
+def _best_centre(interest: Floats, whole: int, kept: int) -> float:
     """The window's middle counts most, which centres a subject. A blank picture keeps its own."""
     length = min(max(round(len(interest) * kept / whole), 1), len(interest))
     window = 1.5 - np.linspace(-1, 1, length) ** 2
     scores = np.correlate(interest, window)
     best = np.flatnonzero(scores >= scores.max() * (1 - 1e-9))
     share = 0.5 if len(best) == len(scores) else best[len(best) // 2] / (len(scores) - 1)
-    return round(share * (whole - kept))
+    return float(share * (whole - kept) + (kept + 0.5) / 2) / whole
 
 
 def _on_grey(pixels: Pixels) -> Floats:
@@ -78,8 +78,4 @@ def _attention(colours: Floats) -> Floats:
     return np.asarray(edges + (edges + 0.03) * (2 * unusual + 4 * skin))
 
 
-_INTEREST: dict[Seek, Callable[[Floats], Floats]] = {
-    "attention": _attention,
-    "entropy": _entropy,
-    "edges": _edges,
-}
+_INTEREST = {"attention": _attention, "entropy": _entropy, "edges": _edges}

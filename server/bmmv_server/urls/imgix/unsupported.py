@@ -4,8 +4,9 @@ Options that only adjust one of them, such as `mark-w`, do nothing alone and are
 """
 
 from collections.abc import Mapping
+from typing import Any
 
-from bmmv.errors import OptionError
+from bmmv_server.options import Option, unsupported
 
 _EFFECTS = {
     *("mark", "txt", "blend", "blend-color", "blend-clr", "blendcolor", "blendclr"),
@@ -24,19 +25,21 @@ _SWITCHED_OFF = ("", "0", "0.0", "false")
 _DEFAULTS = {"page": "1", "nr": "20", "nrs": "20"}
 
 
-def check_supported(texts: Mapping[str, str], fit: str | None) -> None:
-    for name, text in texts.items():
-        if text.lower() in _SWITCHED_OFF or text == _DEFAULTS.get(name):
-            continue
-        if name in _EFFECTS or (name in _SHORT_NAMES and not text.isdigit()):
-            raise lacking(name)
-        if name in _CROP_BOUNDS and fit == "crop":
-            raise lacking(name)
-        if name == "fill" and text != "solid" and fit in ("fill", "fillmax"):
-            raise lacking(f"fill={text}")
+def _refuse(text: str, name: str) -> None:
+    if not (text.lower() in _SWITCHED_OFF or text == _DEFAULTS.get(name)) and not (
+        name in _SHORT_NAMES and text.isdigit()
+    ):
+        raise unsupported(name)
 
 
-def lacking(option: str) -> OptionError:
-    return OptionError(
-        f"imgix's option {option!r} is not supported, and would change the picture; leave it out"
-    )
+UNSUPPORTED = dict.fromkeys(_EFFECTS | _SHORT_NAMES, Option(_refuse, "")) | dict.fromkeys(
+    ("fill", *_CROP_BOUNDS), Option(lambda text, _: "" if text in _SWITCHED_OFF else text, "")
+)
+
+
+def check_for_fit(values: Mapping[str, Any]) -> None:
+    for name in _CROP_BOUNDS:
+        if values.get(name.replace("-", "_")) and values.get("fit") == "crop":
+            raise unsupported(name)
+    if (values.get("fill") or "solid") != "solid" and values.get("fit") in ("fill", "fillmax"):
+        raise unsupported(f"fill={values['fill']}")

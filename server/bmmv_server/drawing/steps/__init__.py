@@ -1,0 +1,1 @@
+"""One file for each edit, with its options, its limits and its work."""
