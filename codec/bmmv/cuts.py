@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from bmmv.container import Chunk, write_part
 from bmmv.errors import OptionError
 from bmmv.header import Bytes, Header, as_bytes
-from bmmv.options import check_max_bytes, check_whole
+from bmmv.options import check_max_bytes, check_region, check_whole
 from bmmv.sizes import Region, size_name, size_reduction
 from bmmv.streams import Streams
 from bmmv.widths import DEFAULT_QUALITY, check_no_size, prefix_for_scale, reduction_for_scale
@@ -23,12 +23,14 @@ def cut(
     *,
     width: int | None = None,
     quality: int | None = None,
+    have_region: tuple[int, int, int, int] | None = None,
 ) -> bytes:
     """A `.bmmv` file of what `size` and `region` need, in at most `max_bytes`.
 
     With `width` in place of `size`, the fewest bytes that look right when shown that wide: they aim
     at the SSIMULACRA 2 score `quality`, 75 by default.
     With `have`, only what a holder of that size's cut lacks, to be appended to that cut.
+    With `have_region`, only what a holder of this same size's cut of that region lacks.
     """
     budget = None if max_bytes is None else check_max_bytes(max_bytes)
     by_width = width is not None or quality is not None
@@ -37,7 +39,8 @@ def cut(
     streams = Streams(keep_records=True)
     streams.feed(data)
     header = streams.header
-    if size is None and budget is None and region is None and have is None and not by_width:
+    is_upgrade = have is not None or have_region is not None
+    if size is None and budget is None and region is None and not (is_upgrade or by_width):
         return as_bytes(data)
     reduction, area = header.select(size, region)
     _check_held(header, reduction, area)
@@ -51,7 +54,7 @@ def cut(
         stop = prefix_for_scale(header, scale, quality)
         # No size is finished early, so that the viewer does not shorten this cut a second time.
         finished = (stop,) * len(finished)
-    elif have is None and budget is not None and _keeps_all(header, reduction, area):
+    elif not is_upgrade and budget is not None and _keeps_all(header, reduction, area):
         _complete_last_chunk(streams, data, header.chunks_start + budget)
 
     records = streams.records()
@@ -62,6 +65,12 @@ def cut(
         held = size_reduction(have, "have")
         held_lengths = _needed_lengths(header, records, held, header.whole, _finished(header, held))
         skips = np.minimum(held_lengths, stops)
+    if have_region is not None:
+        held_area = check_region(have_region, "have_region").clipped(
+            header.shape.width, header.shape.height, "have_region"
+        )
+        held_lengths = _needed_lengths(header, records, reduction, held_area, stop)
+        skips = np.maximum(skips, np.minimum(held_lengths, stops))
 
     kept = np.flatnonzero(stops > skips)
     sources = {int(index): streams.stream(int(index)) for index in np.unique(owners[kept])}
@@ -86,6 +95,7 @@ def needed_prefix(
     max_bytes: int | None = None,
     region: tuple[int, int, int, int] | None = None,
     have: str | None = None,
+    have_region: tuple[int, int, int, int] | None = None,
 ) -> int:
     """How much of a file `cut` needs, to give the bytes that it gives from the whole file.
 
@@ -95,7 +105,8 @@ def needed_prefix(
     reduction, area = header.select(size, region)
     _check_held(header, reduction, area)
     length = _finished(header, reduction)
-    if have is None and max_bytes is not None and _keeps_all(header, reduction, area):
+    is_upgrade = have is not None or have_region is not None
+    if not is_upgrade and max_bytes is not None and _keeps_all(header, reduction, area):
         return min(header.chunks_start + check_max_bytes(max_bytes), length)
     return length
 

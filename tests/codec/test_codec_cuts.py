@@ -19,6 +19,18 @@ def test_a_cut_and_what_it_lacks_equal_the_larger_cut(mode, held, wanted):
     assert len(small) + len(lacking) < len(large) + 120
 
 
+@pytest.mark.parametrize("have", [None, "1/16"])
+def test_regions_that_name_the_one_before_add_up_to_the_file(have):
+    cuts, held = [bmmv.cut(WIDE, have)] if have else [], None
+    for left in range(0, 4200, 896):
+        region = (left + 300, 0, 100, 150)
+        cuts.append(bmmv.cut(WIDE, "full", region=region, have=have, have_region=held))
+        held = region
+    joined = b"".join(cuts)
+    assert np.array_equal(bmmv.decode(joined, region=(0, 0, 4200, 150)), bmmv.decode(WIDE))
+    assert len(joined) < len(WIDE) + 120 * len(cuts)
+
+
 def test_an_upgrade_goes_on_from_a_decoder_that_has_drawn():
     decoder, held = bmmv.Decoder(), None
     for size in bmmv.SIZES:
