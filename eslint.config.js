@@ -3,7 +3,7 @@ import globals from "globals";
 
 export default [
   { ignores: ["**/.*/", "build/", "**/dist/", "server/", "static/bmmv-img.js"] },
-  { files: ["tools/**"], languageOptions: { globals: globals.node } },
+  { files: ["tools/**", "examples/nextjs/*"], languageOptions: { globals: globals.node } },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },
