@@ -2,9 +2,9 @@ from django.urls import path
 from django.views.generic import TemplateView
 
 PRINTS = [
-    {"name": "Left third", "photo": "photo.jpg", "crop": "left"},
+    {"name": "Left", "photo": "photo.jpg", "crop": "left"},
     {"name": "Middle", "photo": "photo.jpg", "crop": "center"},
-    {"name": "Right third", "photo": "photo.jpg", "crop": "right"},
+    {"name": "Right", "photo": "photo.jpg", "crop": "right"},
 ]
 
 urlpatterns = [

@@ -37,7 +37,7 @@ export default function Page() {
       </div>
 
       <h2>The progressive element</h2>
-      <BmmvImg src={`${SERVER}/i/photo.jpg?fm=bmmv`} alt="The photo" width={600} height={400} />
+      <BmmvImg src={`${SERVER}/i/photo.jpg?fm=bmmv`} alt="The photo" width={270} height={180} />
     </main>
   );
 }
