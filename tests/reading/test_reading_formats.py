@@ -5,11 +5,14 @@ import struct
 
 import imagecodecs
 import numpy as np
+import pi_heif
 import pillow_heif
 import pytest
 import tifffile
 from made_files import assert_shows, bmp, flat, noise, png, png_chunk, read, saved, scene, tiff
 from PIL import Image
+
+import bmmv
 
 EXACT = ("PNG", "WEBP", "TIFF", "BMP", "PPM", "JPEG2000")
 LOSSY = ("JPEG", "AVIF", "HEIC")
@@ -214,3 +217,11 @@ def test_a_spare_tiff_channel_is_not_alpha():
 
 def test_a_bare_jpeg_2000_codestream():
     assert_shows(imagecodecs.jpeg2k_encode(noise(), codecformat="j2k"), noise())
+
+
+def test_heic_is_read_by_a_library_without_known_flaws_or_a_gpl_encoder(monkeypatch):
+    file = saved(scene(48, 32), "HEIC")
+    assert "x265" not in pi_heif.libheif_info()["encoders"]
+    monkeypatch.setattr(pi_heif, "libheif_version", lambda: "1.23.0")
+    with pytest.raises(bmmv.UnsupportedError, match="pip uninstall pi-heif"):
+        read(file)

@@ -3,11 +3,26 @@
 import numpy as np
 import pi_heif
 
+from bmmv.errors import UnsupportedError
 from bmmv.reading.formats import heif
 from bmmv.reading.stored import Metadata, Opened, Raster, span_of_bits
 
+# Earlier ones can be made to run code from a crafted file (CVE-2026-84383, among others).
+_OLDEST_LIBHEIF = (1, 23, 4)
+
+
+def _check_library() -> None:
+    """The discontinued pi-heif installs under the same name, and can overwrite ours."""
+    version = pi_heif.libheif_version()
+    if tuple(map(int, version.split(".")[:3])) < _OLDEST_LIBHEIF:
+        raise UnsupportedError(
+            f"HEIC is not read with libheif {version}, which has security flaws; run "
+            "pip uninstall pi-heif && pip install --force-reinstall --no-deps pi-heif-decoder"
+        )
+
 
 def read_header(data: memoryview) -> Opened:
+    _check_library()
     file = pi_heif.open_heif(
         heif.without_metadata(data), convert_hdr_to_8bit=False, hdr_to_16bit=False
     )
