@@ -3,9 +3,11 @@ name: CI
 on:
   push:
     branches: [main]
+    tags: ["v*"]
   pull_request:
   schedule:
     - cron: "17 3 * * 1"
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -21,23 +23,29 @@ jobs:
     container:
       image: python:3.11-bookworm
       options: --init --shm-size 1g
-    timeout-minutes: 30
+    timeout-minutes: 45
+    env:
+      # For a tag, each week, and when started by hand.
+      BEFORE_RELEASE: ${{ github.ref_type == 'tag' || github.event_name == 'schedule' || github.event_name == 'workflow_dispatch' }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
-      - run: ./run test
+      - if: ${{ !fromJSON(env.BEFORE_RELEASE) }}
+        run: ./run test
+      - if: fromJSON(env.BEFORE_RELEASE)
+        run: ./run test --release
       - if: github.event_name == 'schedule'
         run: .venv/bin/python -m tests.fuzz 10
 
   # The browser and service tests need Debian's packages, so macOS runs those that do not.
   test-macos:
-    runs-on: macos-14
+    runs-on: macos-15
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: ./run test --quick
@@ -47,14 +55,15 @@ jobs:
     strategy:
       matrix:
         processor: [x86_64, aarch64]
-        system: [linux, musl, macos]
+        # Not musl: imagecodecs has no wheel for it, so ours could not be installed.
+        system: [linux, macos]
     runs-on: ubuntu-24.04
     env:
       BMMV_TARGET: ${{ matrix.processor }}-${{ matrix.system }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: pipx run build --wheel
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: wheel-${{ env.BMMV_TARGET }}
           path: dist/*.whl
@@ -62,7 +71,7 @@ jobs:
   container:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: docker build -f docker/Dockerfile -t bmmv .
       - run: docker run --detach --env BMMV_API_KEY=test --publish 127.0.0.1:8000:8000 bmmv
       - run: curl --fail --retry 30 --retry-delay 1 --retry-all-errors http://127.0.0.1:8000/healthz
