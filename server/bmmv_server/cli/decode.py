@@ -9,15 +9,17 @@ import numpy as np
 from PIL import Image
 
 import bmmv
-from bmmv import spelling
+from bmmv import gamut, spelling
 from bmmv.errors import OptionError
 from bmmv.header import Header
+from bmmv.options import COLOUR_SPACES, DISPLAY_P3, SRGB, check_colour_space
 from bmmv.resampling import resample
 from bmmv.sizes import MAX_PIXELS, size_name
 from bmmv.widths import reduction_for_scale
 from bmmv_server.cli import flags
 from bmmv_server.cli.conversion import Conversion, Made, convert
 from bmmv_server.cli.files import Inputs, read_whole
+from bmmv_server.cli.messages import say
 from bmmv_server.cli.outputs import names_folder
 
 _WRITERS: dict[str, dict[str, Any]] = {
@@ -31,10 +33,12 @@ _WRITERS: dict[str, dict[str, Any]] = {
 }
 _MAX_SIDES = {"jpeg": 65_500, "webp": 16_383, "avif": 16_384}
 _WITH_ALPHA = ("png", "webp", "avif", "tiff")
+_WITH_PROFILE = (*_WITH_ALPHA, "jpeg")
 _MODES = {"ppm": "RGB", "pgm": "L"}
 _WHITE = (255, 255, 255)
 _FORMAT_HELP = f"One of {', '.join(_WRITERS)}. The default is OUT's suffix, or png."
 _QUALITY_HELP = "For JPEG and WebP, 92 by default. For AVIF, 85."
+_SPACE_HELP = f"One of {', '.join(COLOUR_SPACES)}. The default is srgb."
 _BACKGROUND_HELP = "Put this colour behind transparency. Formats without alpha get white."
 
 
@@ -51,6 +55,7 @@ def decode(
     height: Annotated[flags.Text, flags.option("PIXELS", "Reduce to at most this height.")] = None,
     quality: Annotated[flags.Text, flags.option("1..100", _QUALITY_HELP, "--quality", "-q")] = None,
     force: flags.Force = False,
+    colour_space: Annotated[flags.Text, flags.option("NAME", _SPACE_HELP)] = None,
 ) -> None:
     """Decode .bmmv files, or any prefix of one, to ordinary images."""
     if not names_folder(output):
@@ -61,7 +66,13 @@ def decode(
         if "quality" not in writing:
             raise OptionError(f"{name} has no quality; use --format jpeg, webp or avif")
         writing["quality"] = spelling.parse_quality(quality)
+    space = SRGB if colour_space is None else check_colour_space(colour_space.strip().lower())
     colour = flags.parsed(spelling.parse_colour, background, "background")
+    if space == DISPLAY_P3:
+        if name not in _WITH_PROFILE:
+            raise OptionError(f"{name} cannot hold Display P3; use --format png or jpeg")
+        writing["icc_profile"] = gamut.display_p3_profile()
+        colour = colour and _in_display_p3(colour)
     box = (
         flags.parsed(spelling.parse_int, width, "width"),
         flags.parsed(spelling.parse_int, height, "height"),
@@ -71,6 +82,7 @@ def decode(
     options: dict[str, Any] = {
         "size": flags.parsed(spelling.parse_size, size, "size"),
         "region": flags.parsed(spelling.parse_region, region, "region"),
+        "colour_space": space,
     }
     limits: dict[str, Any] = {
         "threads": flags.parsed(spelling.parse_int, threads, "threads"),
@@ -83,6 +95,9 @@ def decode(
             picture = _decode_within(data, *box, options | limits)
         else:
             picture = Image.fromarray(bmmv.decode(data, **options, **limits))
+        if colour_space is None and bmmv.info(data).colour_space == DISPLAY_P3:
+            remedy = "--colour-space display-p3 keeps them"
+            say(f"bmmv: warning: {source}: colours outside sRGB were clipped; {remedy}")
         if picture.mode.endswith("A") and (colour or name not in _WITH_ALPHA):
             layer = picture.convert("RGBA")
             picture = Image.new("RGB", picture.size, colour or _WHITE)
@@ -92,6 +107,11 @@ def decode(
     suffix = ".jpg" if name == "jpeg" else f".{name}"
     conversion = Conversion("Decoding", make, (options, box, colour, writing), suffix)
     convert(conversion, inputs, output, force)
+
+
+def _in_display_p3(colour: tuple[int, int, int]) -> tuple[int, int, int]:
+    red, green, blue = gamut.convert(np.array([[colour]], np.uint8), SRGB, DISPLAY_P3)[0, 0]
+    return int(red), int(green), int(blue)
 
 
 def _decode_within(
@@ -132,6 +152,9 @@ def _save(picture: Image.Image, name: str, writing: dict[str, Any]) -> bytes:
         )
     if _MODES.get(name, picture.mode) != picture.mode:
         picture = picture.convert(_MODES[name])
+    if picture.mode in ("L", "LA"):
+        # Grey is the same in both colour spaces, and an RGB profile would not fit it.
+        writing = {key: value for key, value in writing.items() if key != "icc_profile"}
     file = io.BytesIO()
     picture.save(file, **writing)
     return file.getvalue()

@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from bmmv import methods
-from bmmv.encoder import encode_pixels
-from bmmv.reading import read_image
+from bmmv.encoder import encode_image
 from bmmv.sizes import MAX_PIXELS
 from bmmv.spelling import parse_encode_options, parse_int, parse_pixels
 from bmmv_server.cli import flags
@@ -52,8 +51,8 @@ def encode(
         refuse_image_suffix(Path(output))
 
     def make(source: Path) -> Made:
-        picture = read_image(read_whole(source) if source == STANDARD else source, pixel_limit)
-        data = encode_pixels(picture.pixels, options, thread_count)
+        image = read_whole(source) if source == STANDARD else source
+        data, picture = encode_image(image, options, thread_count, pixel_limit)
         for warning in picture.warnings:
             say(f"bmmv: warning: {source}: {warning}")
         height, width = picture.pixels.shape[:2]
