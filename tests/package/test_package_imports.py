@@ -4,7 +4,8 @@ import ast
 import re
 import sys
 import tomllib
-from graphlib import TopologicalSorter
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from importlib import metadata
 
 import pytest
@@ -58,17 +59,51 @@ def test_imports_run_from_the_server_to_the_codec():
     assert packages_used("codec") & (OURS | WEB) == {"bmmv"}
 
 
-@pytest.mark.parametrize("folder", ["codec", "server"])
-def test_no_modules_import_each_other(folder):
-    trees = dict(modules(folder))
+def import_graph(trees):
+    """Imports inside functions count, and so do those of a package's modules by their names."""
 
     def owner(name):
         return name if name in trees else name.rpartition(".")[0]
 
-    graph = {
-        module: set(map(owner, imports(tree.body))) - {module} for module, tree in trees.items()
-    }
-    assert set(trees) <= set(TopologicalSorter(graph).static_order())
+    graph = {}
+    for module, tree in trees.items():
+        graph[module] = set(map(owner, imports(ast.walk(tree)))) - {module}
+        if "import_module(f'{__name__}." in ast.unparse(tree):
+            graph[module] |= {name for name in trees if name.rpartition(".")[0] == module}
+    return graph
+
+
+def circle_in(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+@pytest.mark.parametrize("folder", ["codec", "server"])
+def test_no_modules_import_each_other(folder):
+    assert circle_in(import_graph(dict(modules(folder)))) is None
+
+
+@pytest.mark.parametrize("line", ["import a.b", "import_module(f'{__name__}.{name}')"])
+def test_a_circle_through_a_function_is_found(line):
+    sources = {"a": f"def load(name): {line}", "a.b": "from a import load"}
+    assert circle_in(import_graph({name: ast.parse(text) for name, text in sources.items()}))
+
+
+@pytest.mark.parametrize(
+    "unit", [lambda path: path.with_suffix(""), lambda path: path.parent], ids=["files", "folders"]
+)
+def test_no_parts_of_the_core_include_each_other(unit):
+    """A source and its header are one file here. All folders build on the public bmmv.h."""
+    core, graph = ROOT / "codec/core", defaultdict(set)
+    for path in core.rglob("*.[ch]"):
+        for name in set(re.findall(r'#include "(.+?)"', path.read_text())) - {"bmmv.h"}:
+            included = core / name if (core / name).exists() else path.parent / name
+            graph[unit(path)] |= {unit(included)} - {unit(path)}
+    assert len(graph) > 5
+    assert circle_in(graph) is None
 
 
 def test_the_core_includes_nothing_for_input_or_output():

@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 import typer
 
 from bmmv.errors import OptionError, UnsupportedError
-from bmmv.reading.formats import SUFFIXES, format_of
+from bmmv.reading.formats import SUFFIXES
+from bmmv.reading.signatures import format_of
 from bmmv_server.cli.files import STANDARD, read_whole
 from bmmv_server.cli.messages import FAULTS, FatalError, describe, say
 

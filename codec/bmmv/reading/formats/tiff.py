@@ -16,10 +16,11 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TIFF, TiffPage
 from bmmv.errors import LimitError, UnsupportedError
 from bmmv.reading import orientation, profiles
 from bmmv.reading.buffers import as_file
-from bmmv.reading.faults import cut_short, unsupported
-from bmmv.reading.formats import CAMERA_RAW, format_of, open_file, unreadable
+from bmmv.reading.faults import cut_short, library_faults, unsupported
+from bmmv.reading.formats import jpeg, jpeg2000, jpegxl, png, webp
 from bmmv.reading.formats.tiff_samples import SPACES, read_samples
 from bmmv.reading.pillow_images import to_raster
+from bmmv.reading.signatures import CAMERA_RAW, format_of, unreadable
 from bmmv.reading.stored import COLOUR_CHANNELS, Metadata, Opened, Raster, Space
 
 MAX_SAMPLES = 8
@@ -28,6 +29,7 @@ MAX_TILE_PIXELS = 1 << 24
 _PAGES_SEEN = 8
 _DNG_VERSION = 50706
 _RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
+_INNER_READERS = {"JPEG": jpeg, "PNG": png, "WebP": webp, "JPEG XL": jpegxl, "JPEG 2000": jpeg2000}
 _BY_PILLOW = (
     COMPRESSION.CCITTRLE,
     COMPRESSION.CCITTFAX3,
@@ -131,9 +133,9 @@ def _check_inner_images(data: memoryview, page: TiffPage) -> None:
     if page.compression in TIFF.IMAGE_COMPRESSIONS:
         for start, length in set(zip(page.dataoffsets, page.databytecounts, strict=False)):
             inner = data[start : start + length]
-            if format_of(bytes(inner[:512])) in ("JPEG", "PNG", "WebP", "JPEG XL", "JPEG 2000"):
-                with suppress(UnsupportedError):
-                    _, tile = open_file(inner)
+            if (name := format_of(bytes(inner[:512]))) in _INNER_READERS:
+                with suppress(UnsupportedError), library_faults(name):
+                    tile = _INNER_READERS[name].read_header(inner)
                     if tile.width * tile.height > _most_pixels_in_a_tile(page):
                         raise LimitError("the TIFF file's tiles are far larger than its picture")
 
