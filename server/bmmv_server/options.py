@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -38,12 +38,6 @@ def options_of(record: type, separator: str = "_") -> dict[str, Option]:
     }
 
 
-def unsupported(option: str) -> OptionError:
-    return OptionError(
-        f"imgix's option {option!r} is not supported, and would change the picture; leave it out"
-    )
-
-
 def tidy(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().strip()
 
@@ -73,18 +67,9 @@ def number(description: str, least: float = 0, most: float | None = None) -> Opt
     return Option(parse, description, {"type": "number", **bounds})
 
 
-def choice(
-    description: str,
-    *choices: str,
-    spellings: Mapping[str, str] | None = None,
-    missing: Sequence[str] = (),
-) -> Option:
-    """`missing` are the values that imgix has and bmmv does not."""
-
+def choice(description: str, *choices: str, spellings: Mapping[str, str] = {}) -> Option:
     def parse(text: str, name: str) -> str:
-        if text.lower().partition(",")[0] in missing:
-            raise unsupported(f"{name}={text}")
-        return spelling.parse_choice((spellings or {}).get(text.lower(), text), name, choices)
+        return spelling.parse_choice(spellings.get(text.lower(), text), name, choices)
 
     return Option(parse, description, {"type": "string", "enum": list(choices)})
 

@@ -2,13 +2,15 @@
 
 import os
 import tempfile
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from bmmv.reading import inspect
+from bmmv.sizes import MAX_PIXELS
+from bmmv_server.drawing import svg
+from bmmv_server.drawing.describe import describe
 from bmmv_server.drawing.draw import draw
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.facts import Facts, Inputs
+from bmmv_server.drawing.facts import Inputs
 from bmmv_server.urls.imgix.options import parse_options
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.urls.parser import pairs_of
@@ -29,8 +31,7 @@ def render(image: str | os.PathLike[str] | bytes, options: str = "") -> Picture:
             Path(file.name).write_bytes(image)
             return render(file.name, options)
     wanted, path = parse_options(pairs_of(options.removeprefix("?").encode())), Path(image)
-    details = asdict(inspect(path))
-    details |= {"original_format": details.pop("format"), "original_bytes": path.stat().st_size}
-    facts = Facts("", encoded=None, **details)
+    facts = describe(path, MAX_PIXELS)
     drawn = draw(recipe_for(wanted, facts), facts, Inputs(None, path))
-    return Picture(drawn.data, FORMATS[drawn.format].media_type, drawn.width, drawn.height)
+    media_type = svg.MEDIA_TYPE if drawn.format == "svg" else FORMATS[drawn.format].media_type
+    return Picture(drawn.data, media_type, drawn.width, drawn.height)

@@ -141,7 +141,7 @@ def test_what_changes_nothing_is_ignored():
         ("rot=10", "'rot'"),
         ("auto=format,enhance", "auto=enhance"),
         ("fit=facearea", "fit=facearea"),
-        ("fit=fill&fill=blur", "fill=blur"),
+        ("fit=fill&fill=blur", "fill"),
         ("fit=crop&max-w=100", "max-w"),
         ("fm=mp4", "fm=mp4"),
         ("maxbytes=8k", "max_bytes"),

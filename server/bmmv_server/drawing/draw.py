@@ -4,7 +4,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
+from bmmv_server.drawing import svg
 from bmmv_server.drawing.animations import Animation
 from bmmv_server.drawing.encode import encode_frames, encode_still
 from bmmv_server.drawing.encoders import FORMATS
@@ -22,7 +24,17 @@ from bmmv_server.drawing.steps.background import Background
 
 def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
     """`recipe` has been through `checked`, and `inputs` hold what `needs` asked for."""
+    if recipe.format == "svg":
+        return _passed_on(recipe, inputs)
     return (_animated if recipe.animated else _still)(recipe, facts, inputs)
+
+
+def _passed_on(recipe: Recipe, inputs: Inputs) -> Drawn:
+    assert inputs.original
+    data = svg.read(inputs.original)
+    if recipe.max_bytes and len(data) > recipe.max_bytes:
+        raise BudgetError(recipe.max_bytes, len(data))
+    return Drawn(data, "svg", recipe.width, recipe.height, svg.HEADERS)
 
 
 def _still(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:

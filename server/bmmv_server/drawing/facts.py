@@ -26,6 +26,8 @@ class Facts(NamedTuple):
     author: str = ""
     remote: bool = False
     """Its files come over a network, so a short prefix beats an original that decodes faster."""
+    pages: tuple[tuple[int, int], ...] = ()
+    """The size of each page of a PDF."""
 
     @property
     def has_alpha(self) -> bool:
@@ -50,13 +52,15 @@ class Inputs(NamedTuple):
     stored: Path | None
     original: Path | None
     overlays: Mapping[str, tuple[Facts, Path]] = {}
-    """The original of each image in the recipe's `overlays`."""
+    """The original of each image in the recipe's `overlays`, or else its whole stored file."""
+    fonts: Path | None = None
+    """A folder of fonts for text."""
 
 
 class Drawn(NamedTuple):
     data: bytes
     format: str
-    """A name in `encoders.FORMATS`."""
+    """A name in `encoders.FORMATS`, or svg."""
     width: int = 0
     height: int = 0
     headers: Mapping[str, str] = {}

@@ -3,6 +3,8 @@
 `python bench/previews FOLDER` measures what these choices give in score and in time.
 """
 
+from collections.abc import Iterable
+
 from bmmv.errors import OptionError
 from bmmv.sizes import MAX_REDUCTION, Region
 from bmmv_server.drawing.encoders import FORMATS
@@ -25,7 +27,15 @@ _TILE_MEMORY = 100 << 20
 _SEARCH_TRIES = 6
 
 
-def needs(recipe: Recipe, facts: Facts) -> Needs:
+def needs(recipe: Recipe, facts: Facts, overlays: Iterable[Facts] = ()) -> Needs:
+    """`overlays` describes the images that the recipe's `overlays` names."""
+    if recipe.format == "svg":
+        return Needs(0, True, 4 * (facts.original_bytes or 0), 0)
+    own, pixels = _own_needs(recipe, facts), sum(each.width * each.height for each in overlays)
+    return own._replace(memory=own.memory + 16 * pixels, seconds=own.seconds + pixels / 4e7)
+
+
+def _own_needs(recipe: Recipe, facts: Facts) -> Needs:
     if facts.encoded is None and recipe.prefix is not None:
         raise OptionError("prefix needs the stored file, and this image is not encoded yet")
     entry, (width, height) = FORMATS[recipe.format], recipe.result_size

@@ -15,7 +15,7 @@ class Recipe(NamedTuple):
     """What the region is scaled to, before the steps. It may be enlarged or distorted."""
     height: int
     format: str
-    """A name in `encoders.FORMATS`."""
+    """A name in `encoders.FORMATS`, or svg for an SVG that is passed on as it is."""
     steps: tuple[Step, ...] = ()
     scale: float = 1
     """Multiplies the lengths in the steps."""

@@ -8,7 +8,7 @@ from bmmv_server import options as kinds
 from bmmv_server.drawing.edits import STEPS
 from bmmv_server.drawing.step import Step
 from bmmv_server.options import NUMBER, Colour, choice, colour, flag, list_of, number, string
-from bmmv_server.urls.imgix.unsupported import UNSUPPORTED, check_for_fit
+from bmmv_server.urls.imgix.unsupported import UNSUPPORTED, refusal, sifted
 from bmmv_server.urls.parser import Pairs, Parser
 
 FITS = ("clip", "max", "min", "crop", "fill", "fillmax", "scale", "outside")
@@ -33,17 +33,10 @@ def _rect(text: str, name: str) -> tuple[float | str, ...]:
     raise OptionError(f"{name} must be x,y,width,height, such as 100,50,640,480, not {text!r}")
 
 
-def _first_frame(text: str, name: str) -> int:
-    if text != "1":
-        raise kinds.unsupported(f"{name}={text}")
-    return 1
-
-
 _FIT = choice(
     "How the picture meets w and h.",
     *FITS,
     spellings={"inside": "max", "cover": "min"},  # `<bmmv-img>` spells these as /images does.
-    missing=("clamp", "facearea"),
 )
 _CROP = choice(
     "What fit=crop keeps.",
@@ -54,14 +47,12 @@ _FORMAT = choice(
     "The format.",
     *("jpg", "png", "webp", "avif", "gif", "jxl", "bmmv", "json", "blurhash"),
     spellings={"jpeg": "jpg", "pjpg": "jpg", "png8": "png", "png32": "png"},
-    missing=("jp2", "jxr", "mp4", "webm"),
 )
-_AUTO = choice("Left to the server.", "format", "compress", missing=("enhance", "redeye", "true"))
+_AUTO = choice("Left to the server.", "format", "compress")
 _COLOUR_SPACE = choice(
     "origin keeps Display P3.",
     *("srgb", "origin"),
     spellings={"tinysrgb": "srgb", "strip": "srgb"},
-    missing=("adobergb1998",),
 )
 
 
@@ -83,7 +74,7 @@ class Options(NamedTuple):
     )
     flip: Annotated[str, choice("Mirrors it.", "h", "v", "hv", spellings={"vh": "hv"})] = ""
     orient: Annotated[str, choice("As in Exif, or degrees.", *ORIENTATIONS).also("or")] = "0"
-    frame: Annotated[int | None, string(_first_frame, "A still of an animation.", "1")] = None
+    frame: Annotated[int | None, kinds.whole("A still of an animation.", 1)] = None
     fm: Annotated[str | None, _FORMAT] = None
     auto: Annotated[tuple[str, ...], list_of(_AUTO)] = ()
     q: Annotated[float | None, number("The quality.", 0, 100).also("quality")] = None
@@ -92,6 +83,8 @@ class Options(NamedTuple):
     max_bytes: Annotated[int | None, string(parse_bytes, "The longest body.", "8k")] = None
     dl: Annotated[str | None, string(lambda text, _: text, "A download's name.", "a.jpg")] = None
     steps: tuple[Step, ...] = ()
+    ignored: tuple[str, ...] = ()
+    """What was asked for and left out, such as `nr` or `fm=mp4`. Never the text of a URL."""
 
 
 _TABLES = [kinds.options_of(Options, "-"), *(kinds.options_of(step, "-") for step in STEPS)]
@@ -101,9 +94,11 @@ PICTURE_NAMES = frozenset(IMGIX.options) - {"dl"}
 """The canonical names that can change a picture."""
 
 
-def parse_options(pairs: Pairs) -> Options:
-    values = IMGIX.parse(pairs)
-    check_for_fit(values)
+def parse_options(pairs: Pairs, ignore_unsupported: bool = False) -> Options:
+    supported, lacking = sifted(IMGIX.canonical(pairs))
+    if lacking and not ignore_unsupported:
+        raise refusal(lacking[0])
+    values = IMGIX.parse(supported)
     steps = (step.of(values) for step, table in zip(STEPS, _TABLES[1:], strict=True) if table)
     own = {name: value for name, value in values.items() if name in Options._fields}
-    return Options(**own, steps=tuple(step for step in steps if step))
+    return Options(**own, steps=tuple(step for step in steps if step), ignored=lacking)

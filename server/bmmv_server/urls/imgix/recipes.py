@@ -21,6 +21,9 @@ _ALIGNMENTS = {"left": 0, "top": 0, "center": 0.5, "middle": 0.5, "right": 1, "b
 
 def recipe_for(options: Options, facts: Facts, accepted: Collection[str] = ()) -> Recipe:
     """`accepted` holds the formats that the request's Accept header names."""
+    if facts.original_format == "svg" and options.fm is None:
+        whole = Region(0, 0, facts.width, facts.height)
+        return Recipe(whole, facts.width, facts.height, "svg", max_bytes=options.max_bytes)
     region = _rect(options.rect, facts.width, facts.height)
     frame = _frame(options, facts, region)
     seeks = frame.fit in ("crop", "min") and "focalpoint" not in options.crop
