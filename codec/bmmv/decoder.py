@@ -25,6 +25,7 @@ class Decoder:
         # The core must not take bytes on one thread while it decodes them on another.
         self._lock = threading.Lock()
         self._finished = False
+        self._cache_bytes: int | None = None
 
     def feed(self, data: Bytes) -> None:
         """Takes the next bytes. A whole file or cut may be followed by another of its cuts."""
@@ -33,10 +34,16 @@ class Decoder:
                 raise OptionError("this decoder was finished, and takes no more bytes")
             self._streams.feed(data)
 
-    def finish(self) -> None:
-        """Says that no more bytes will come, so that `render` keeps a third less memory."""
+    def finish(self, cache_bytes: int | None = None) -> None:
+        """Says that no more bytes will come, so that `render` keeps a third less memory.
+
+        `cache_bytes` limits what is kept from one `render` for the next. The parts of the picture
+        that have gone unused longest are freed, and decoded again if they are needed.
+        """
+        if cache_bytes is not None and not (isinstance(cache_bytes, int) and cache_bytes >= 0):
+            raise OptionError(f"cache_bytes must be a whole number from 0, not {cache_bytes!r}")
         with self._lock:
-            self._finished = True
+            self._finished, self._cache_bytes = True, cache_bytes
 
     @property
     def info(self) -> Info | None:
@@ -57,11 +64,18 @@ class Decoder:
             header = self._streams.header
             reduction, area = header.select(size, region)
             if header.method == "bmmv":
-                pixels = draw(self._streams, reduction, area, self._threads, self._finished)
+                pixels = self._decode_default(reduction, area)
             else:
                 pixels = self._decode_paper(header, reduction, area)
         pixels = gamut.convert(pixels, header.colour_space, colour_space, in_place=True)
         return pixels[:, :, 0] if header.shape.channels == 1 else pixels
+
+    def _decode_default(self, reduction: int, region: Region) -> Pixels:
+        forget = self._cache_bytes == 0
+        pixels = draw(self._streams, reduction, region, self._threads, self._finished, forget)
+        if self._cache_bytes is not None:
+            self._streams.forget_beyond(self._cache_bytes)
+        return pixels
 
     def _decode_paper(self, header: Header, reduction: int, region: Region) -> Pixels:
         methods.check_pixels(header.method, header.shape)
@@ -89,5 +103,5 @@ def decode(
     """The picture in a file, a cut, or any prefix of one that holds the header."""
     decoder = Decoder(threads, max_pixels)
     decoder.feed(data)
-    decoder.finish()
+    decoder.finish(cache_bytes=0)
     return decoder.render(size, region, colour_space=colour_space)

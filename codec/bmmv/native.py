@@ -67,6 +67,8 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "decoder_parent": (c_int32, [_POINTER, c_uint32]),
     "decoder_advance": (c_int, [_POINTER, c_uint32, c_bool]),
     "decoder_keep_only": (c_int, [_POINTER, c_uint32, c_uint32]),
+    "decoder_memory": (c_uint32, [_POINTER, c_uint32]),
+    "decoder_forget": (None, [_POINTER, c_uint32]),
     "decoder_draw": (c_int, [_POINTER, c_uint32, _POINTER, c_uint32, _POINTER]),
     "encoder_new": (_POINTER, [_POINTER, _POINTER]),
     "encoder_free": (None, [_POINTER]),

@@ -17,7 +17,9 @@ class Streams:
         self.core = native.core()
         self._max_pixels = min(max_pixels, _MAX_WORD)
         self._first_bytes = b""
-        self.closed: set[int] = set()
+        self._memory: dict[int, int] = {}
+        """The bytes that each stream was decoded to, the longest unused first."""
+        self._closed: set[int] = set()
         """The streams that were decoded for the last time, and have no working memory left."""
         self.handle = native.allocated(self.core.bmmv_decoder_new(self._max_pixels))
         weakref.finalize(self, self.core.bmmv_decoder_free, self.handle).atexit = False
@@ -50,6 +52,30 @@ class Streams:
             Header.parse(self._first_bytes)
             self.feed(b"")
         return Header.from_raw(self.core.bmmv_decoder_header(self.handle).contents)
+
+    def decode(self, index: int, reduction: int, last: bool) -> None:
+        """`last` says that no more bytes will come, so that working memory can be freed."""
+        if index not in self._closed:
+            native.check(self.core.bmmv_decoder_advance(self.handle, index, last))
+        if last:
+            self._closed.add(index)
+            native.check(self.core.bmmv_decoder_keep_only(self.handle, index, reduction))
+        self._memory.pop(index, None)
+        self._memory[index] = self.core.bmmv_decoder_memory(self.handle, index)
+
+    def forget(self, index: int) -> None:
+        """Frees what a stream was decoded to. Its bytes stay, so it can be decoded again."""
+        self.core.bmmv_decoder_forget(self.handle, index)
+        self._closed.discard(index)
+        del self._memory[index]
+
+    def forget_beyond(self, most_bytes: int) -> None:
+        excess = sum(self._memory.values()) - most_bytes
+        for index, size in list(self._memory.items()):
+            if excess <= 0:
+                break
+            self.forget(index)
+            excess -= size
 
     def stream(self, index: int) -> bytes:
         held: native.Buffer = self.core.bmmv_decoder_stream(self.handle, index).contents

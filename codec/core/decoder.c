@@ -82,6 +82,31 @@ bmmv_status bmmv_decoder_keep_only(bmmv_decoder *d, uint32_t index, uint32_t red
     return layer_keep_only(&d->layer, sheet_number, bmmv_decoder_stream(d, index), (int)reduction);
 }
 
+uint32_t bmmv_decoder_memory(const bmmv_decoder *d, uint32_t index) {
+    if (d->image_status) return 0;
+    int sheet_number = (int)index - d->image.pyramid.stream_count;
+    if (sheet_number >= 0) {
+        const sheet *s = &d->layer.sheets[sheet_number];
+        return s->pixels ? (uint32_t)sheet_index(s, 0, s->height) * sizeof *s->pixels : 0;
+    }
+    const stream *s = &d->image.streams[index];
+    uint32_t total = 0;
+    for (const group *g = s->groups; g < s->groups + s->group_count; g++)
+        if (g->words) total += (uint32_t)(d->image.band_count * g->band_length) * sizeof *g->words;
+    return total;
+}
+
+void bmmv_decoder_forget(bmmv_decoder *d, uint32_t index) {
+    if (d->image_status) return;
+    int sheet_number = (int)index - d->image.pyramid.stream_count;
+    if (sheet_number < 0) {
+        stream_forget(&d->image, &d->image.streams[index]);
+        return;
+    }
+    sheet_free(&d->layer.sheets[sheet_number]);
+    d->layer.sheets[sheet_number] = (sheet){0};
+}
+
 bmmv_status bmmv_decoder_draw(const bmmv_decoder *d, uint32_t reduction, const bmmv_rect *rect,
                               uint32_t channels, uint8_t *pixels) {
     if (d->image_status) return d->image_status;

@@ -21,6 +21,12 @@ bmmv_status BMMV_NATIVE(bmmv_decoder_advance)(bmmv_decoder *decoder, uint32_t in
 bmmv_status BMMV_NATIVE(bmmv_decoder_keep_only)(bmmv_decoder *decoder, uint32_t index,
                                                 uint32_t reduction);
 
+/* The bytes that a stream's decoded coefficients or pixels take. */
+uint32_t BMMV_NATIVE(bmmv_decoder_memory)(const bmmv_decoder *decoder, uint32_t index);
+
+/* Frees them. The stream's own bytes stay, so its next advance decodes them again. */
+void BMMV_NATIVE(bmmv_decoder_forget)(bmmv_decoder *decoder, uint32_t index);
+
 /* Draws without decoding, so that threads can draw strips side by side. */
 bmmv_status BMMV_NATIVE(bmmv_decoder_draw)(const bmmv_decoder *decoder, uint32_t reduction,
                                            const bmmv_rect *rect, uint32_t channels,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "container/header.h"
+#include "decoder.h"
 
 enum { LENGTH_AT = 5, CHECKSUM_BYTES = 4 };
 
@@ -89,6 +90,26 @@ UNTRACED void require_same(bmmv_decoder *d, view part, view whole, const uint8_t
     free(pixels);
 }
 
+/* As Python draws once the last bytes have come: sheets shrink to the size that is asked for, and
+   any stream may be forgotten between two views. */
+UNTRACED void require_same_when_finished(bmmv_decoder *d, view whole, const uint8_t *expected) {
+    const bmmv_header *header = bmmv_decoder_header(d);
+    size_t size = (size_t)whole.rect.width * whole.rect.height * whole.channels;
+    uint8_t *decoded = calloc(header->stream_count, 1), *pixels = malloc(size);
+    uint32_t reductions[] = {below(4), whole.reduction};
+    for (int i = 0; i < COUNT(reductions); i++)
+        for (uint32_t stream = 0; stream < header->stream_count; stream++) {
+            if (decoded[stream] && below(2)) bmmv_decoder_forget(d, stream), decoded[stream] = 0;
+            if (!decoded[stream]) REQUIRE(!bmmv_decoder_advance(d, stream, true));
+            REQUIRE(!bmmv_decoder_keep_only(d, stream, reductions[i]));
+            decoded[stream] = 1;
+        }
+    REQUIRE(!bmmv_decoder_draw(d, whole.reduction, &whole.rect, whole.channels, pixels));
+    REQUIRE(!memcmp(pixels, expected, size));
+    free(decoded);
+    free(pixels);
+}
+
 void check_decoder(const uint8_t *input, size_t size) {
     uint32_t count = (uint32_t)size - SEED_BYTES;
     choices = 0;
@@ -106,6 +127,7 @@ void check_decoder(const uint8_t *input, size_t size) {
         uint8_t *expected = draw(at_once, whole);
         require_same(in_pieces, any_region(whole), whole, expected);
         if (!below(4)) require_same(in_pieces, whole, whole, expected);
+        if (expected && !below(3)) require_same_when_finished(in_pieces, whole, expected);
         free(expected);
     }
     bmmv_decoder_free(at_once);

@@ -120,6 +120,18 @@ void stream_close(stream *s) {
     s->model = NULL;
 }
 
+void stream_forget(const image *im, stream *s) {
+    if (!s->groups->words) return;
+    stream_close(s);
+    for (group *g = s->groups; g < s->groups + s->group_count; g++) {
+        bmmv_release(g->words);
+        g->words = NULL;
+        for (int i = 0; i < im->band_count; i++)
+            g->bands[i] = (band){.floor = g->bands[i].floor, .woke = ASLEEP, .wakes = ASLEEP};
+    }
+    s->cursor = (cursor){.step = s->first_step};
+}
+
 void weight_row(const image *im, int level, int y, int left, int right, float *scales) {
     const parameters *p = &im->parameters;
     bool mapped = p->block_shift && level <= S2_LEVEL;

@@ -87,6 +87,9 @@ bool group_open(const image *im, group *g);
 bool stream_open(const image *im, stream *s);
 void stream_close(stream *s);
 
+/* Frees a stream's words, and makes it as it was before its first byte. */
+void stream_forget(const image *im, stream *s);
+
 INLINE bool stream_finished(const stream *s) { return s->cursor.step < s->last_step; }
 
 INLINE int parent_stream(const image *im, const stream *s) {

@@ -1,25 +1,23 @@
 """Keeps one image's decoder between tiles, so that neighbours share its coarser layers."""
 
 import threading
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import bmmv
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region, size_name
 from bmmv_server.drawing.facts import Facts
 
-_MOST_PIXELS = 8_000_000
-"""A decoder keeps all that it has decoded, so it is replaced after drawing this many."""
+_CACHE_BYTES = 80_000_000
+"""Of decoded areas: enough for the tiles of a full screen, with the ring of areas around them."""
 _IDLE_SECONDS = 30
 _PIECE_BYTES = 1 << 20
 
 
-@dataclass
-class _Held:
+class _Held(NamedTuple):
     key: str
     decoder: bmmv.Decoder
-    pixels: int = 0
 
 
 class Tiles:
@@ -36,11 +34,9 @@ class Tiles:
             del held  # Its memory is free before the next one takes any.
             held = _Held(facts.key, _fed(path, facts))
         pixels = held.decoder.render(size_name(reduction), region, colour_space=colour_space)
-        held.pixels += pixels.shape[0] * pixels.shape[1]
-        if held.pixels <= _MOST_PIXELS:
-            self._held, self._expiry = held, threading.Timer(_IDLE_SECONDS, self.forget)
-            self._expiry.daemon = True
-            self._expiry.start()
+        self._held, self._expiry = held, threading.Timer(_IDLE_SECONDS, self.forget)
+        self._expiry.daemon = True
+        self._expiry.start()
         return pixels
 
     def forget(self) -> None:
@@ -52,7 +48,7 @@ def _fed(path: Path, facts: Facts) -> bmmv.Decoder:
     with path.open("rb") as file:
         while piece := file.read(_PIECE_BYTES):
             decoder.feed(piece)
-    decoder.finish()
+    decoder.finish(_CACHE_BYTES)
     return decoder
 
 

@@ -1,6 +1,7 @@
 """Has the core decode and draw a picture, on as many threads as it is worth."""
 
 import ctypes
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
@@ -11,41 +12,59 @@ from bmmv.sizes import Region
 from bmmv.streams import Streams
 from bmmv.threads import Task, run_tasks, thread_count
 
-_STRIP_ROWS = 128
+# Threads share short strips more evenly, and one thread starts fewer tall ones.
+_SHARED_STRIP_ROWS, _STRIP_ROWS = 128, 512
+# Threads decode this far below the strip that they draw, so that none waits for the last area.
+_ROWS_AHEAD = 1024
 
 
 def draw(
-    streams: Streams, reduction: int, region: Region, threads: int | None, last: bool
+    streams: Streams,
+    reduction: int,
+    region: Region,
+    threads: int | None,
+    last: bool,
+    forget: bool = False,
 ) -> Pixels:
-    """`last` says that no more bytes will come, so that working memory can be freed early."""
+    """`last` says that no more bytes will come. `forget` then frees each area once it is drawn.
+
+    The work goes from the top down, so that later areas reuse the memory of those that were freed.
+    """
     core, header = streams.core, streams.header
     x, y, width, height = region.reduced(reduction)
     channels = header.shape.channels
     pixels = np.empty((height, width, channels), np.uint8)
     threads = thread_count(threads, width * height)
+    strip_rows, ahead = (_STRIP_ROWS, 0) if threads == 1 else (_SHARED_STRIP_ROWS, _ROWS_AHEAD)
 
-    def advance(stream: int) -> None:
-        if stream not in streams.closed:
-            native.check(core.bmmv_decoder_advance(streams.handle, stream, last))
-        if last:
-            streams.closed.add(stream)
-            native.check(core.bmmv_decoder_keep_only(streams.handle, stream, reduction))
+    def needed_for(top: int, rows: int) -> list[int]:
+        rows = min(rows, height - top)
+        strip = Region(region.x, y + top << reduction, region.width, rows << reduction)
+        return np.flatnonzero(header.needed_streams(reduction, strip)).tolist()
 
-    def draw_rows(top: int, rows: int) -> None:
-        rect, address = ctypes.byref(native.Rect(x, y + top, width, rows)), pixels[top].ctypes.data
+    def draw_strip(top: int) -> None:
+        rect = ctypes.byref(native.Rect(x, y + top, width, min(strip_rows, height - top)))
+        address = pixels[top].ctypes.data
         native.check(core.bmmv_decoder_draw(streams.handle, reduction, rect, channels, address))
 
-    needed = np.flatnonzero(header.needed_streams(reduction, region)).tolist()
-    task_of = {stream: index for index, stream in enumerate(needed)}
-    tasks = []
-    for stream in needed:
-        parent = core.bmmv_decoder_parent(streams.handle, stream)
-        tasks.append(Task(partial(advance, stream), [task_of[parent]] if stream else []))
-    strip_rows = height if threads == 1 else _STRIP_ROWS
+    tasks: list[Task] = []
+    # For each stream: the task that decodes it, and those that draw from it.
+    decoding: dict[int, int] = {}
+    readers: dict[int, list[int]] = defaultdict(list)
     for top in range(0, height, strip_rows):
-        rows = min(strip_rows, height - top)
-        strip = Region(region.x, y + top << reduction, region.width, rows << reduction)
-        sources = np.flatnonzero(header.needed_streams(reduction, strip)).tolist()
-        tasks.append(Task(partial(draw_rows, top, rows), [task_of[s] for s in sources]))
+        coming = needed_for(top, strip_rows + ahead)
+        if forget:
+            for stream in readers.keys() - coming:
+                tasks.append(Task(partial(streams.forget, stream), readers.pop(stream)))
+        for stream in coming:
+            if stream not in decoding:
+                parent = core.bmmv_decoder_parent(streams.handle, stream)
+                after = [decoding[parent]] if stream else []
+                decoding[stream] = len(tasks)
+                tasks.append(Task(partial(streams.decode, stream, reduction, last), after))
+        sources = needed_for(top, strip_rows) if ahead else coming
+        for stream in sources:
+            readers[stream].append(len(tasks))
+        tasks.append(Task(partial(draw_strip, top), [decoding[stream] for stream in sources]))
     run_tasks(tasks, threads)
     return pixels
