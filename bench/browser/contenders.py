@@ -26,7 +26,7 @@ class _ProgressiveJpegXl:
     settings = range(101)
 
     def encode(self, pixels: Samples, setting: float) -> bytes:
-        return jpeg_xl.write(pixels, Writing(int(setting)), effort=7)
+        return jpeg_xl.write(pixels, Writing(int(setting), effort="best"))
 
     def decode(self, data: bytes, channels: int) -> Samples:
         return np.asarray(imagecodecs.jpegxl_decode(data))

@@ -1,6 +1,7 @@
 """Encoding: from an image and options to a file."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -75,11 +76,13 @@ def encode_pixels(
     colour_space: str = SRGB,
     encoder: int = ENCODER_VERSION,
     thrift: bool = False,
+    sharp_pays: Callable[[int, int], bool] | None = None,
 ) -> bytes:
     """`colour_space` is that of `pixels`. An earlier `encoder` gives the bytes of its release.
 
     `thrift` makes early prefixes quicker to draw, at the price of format version 2. A picture that
-    needs that version anyway always gets it.
+    needs that version anyway always gets it. `sharp_pays` may turn down a sharp layer, given the
+    lengths of the file without it and with it.
     """
     options = _within_encoder(options, encoder)
     if options.format_version == 1:
@@ -104,7 +107,8 @@ def encode_pixels(
     thrift = (thrift or is_p3) and options.format_version > 1
     levels = default.encode(pixels, options, threads, encoder, thrift=thrift)
     plain = write(levels, options.max_bytes)
-    return sharper_file(pixels, options, threads, plain, write)
+    best = sharper_file(pixels, options, threads, plain, write)
+    return best if sharp_pays is None or sharp_pays(len(plain), len(best)) else plain
 
 
 def _within_encoder(options: EncodeOptions, encoder: int) -> EncodeOptions:

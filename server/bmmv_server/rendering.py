@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,14 +25,20 @@ class Picture:
     height: int
 
 
-def render(image: str | os.PathLike[str] | bytes, options: str = "") -> Picture:
-    """`image` is a path or a file's bytes, and `options` a query such as "w=400&fm=webp"."""
+def render(
+    image: str | os.PathLike[str] | bytes, options: str = "", accept: Collection[str] = ()
+) -> Picture:
+    """`image` is a path or a file's bytes, and `options` a query such as "w=400&fm=webp".
+
+    `accept` names the formats that `auto=format` may choose beside JPEG and PNG, such as "avif".
+    """
     if not isinstance(image, str | os.PathLike):
         with tempfile.NamedTemporaryFile() as file:
             Path(file.name).write_bytes(image)
-            return render(file.name, options)
+            return render(file.name, options, accept)
     wanted, path = parse_options(pairs_of(options.removeprefix("?").encode())), Path(image)
     facts = describe(path, MAX_PIXELS)
-    drawn = draw(recipe_for(wanted, facts), facts, Inputs(None, path))
+    recipe = recipe_for(wanted, facts, accept)._replace(draft=False)
+    drawn = draw(recipe, facts, Inputs(None, path))
     media_type = svg.MEDIA_TYPE if drawn.format == "svg" else FORMATS[drawn.format].media_type
     return Picture(drawn.data, media_type, drawn.width, drawn.height)

@@ -18,8 +18,8 @@ OURS = {"bmmv", "bmmv_server", "bench", "hatch_build"}
 WEB = {"fastapi", "starlette", "uvicorn", "httpx", "http", "typer"}
 # MPL-2.0 binds only changes to its own files, which bmmv makes none of.
 ALLOWED_LICENCES = re.compile(r"\b(MIT|0?BSD|Apache|ISC|PSF|Python Software|Zlib|CC0|MPL.2)")
-# Its own code is BSD. libheif and libde265 come with it as shared libraries that can be replaced.
-LINKED_UNDER_LGPL = {"pi-heif-decoder"}
+# These bring libheif, libde265 and libvips, as shared libraries that can be replaced.
+LINKED_UNDER_LGPL = {"pi-heif-decoder", "pyvips-binary"}
 
 
 def imports(nodes):

@@ -8,7 +8,7 @@ from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing import svg
 from bmmv_server.drawing.animations import Animation
-from bmmv_server.drawing.encode import encode_frames, encode_still
+from bmmv_server.drawing.encode import encode_frames, encode_still, original_as_is
 from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.encoders.format import as_image
 from bmmv_server.drawing.facts import Drawn, Facts, Inputs
@@ -26,6 +26,8 @@ def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
     """`recipe` has been through `checked`, and `inputs` hold what `needs` asked for."""
     if recipe.format == "svg":
         return _passed_on(recipe, inputs)
+    if recipe.as_is and inputs.original and (drawn := original_as_is(inputs.original, facts)):
+        return drawn
     return (_animated if recipe.animated else _still)(recipe, facts, inputs)
 
 
@@ -51,7 +53,7 @@ def _still(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
         pixels = source.scaled(small.region, small.width, small.height, source_reduction(small))
         return _edited(pixels, small)
 
-    return encode_still(recipe, facts, painted)
+    return encode_still(recipe, facts, painted, inputs.original)
 
 
 def _animated(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:

@@ -1,22 +1,28 @@
-"""From finished pixels to a file, within the recipe's `max_bytes`."""
+"""From finished pixels to a file, at the recipe's quality or score, and within its limits."""
 
+import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders import FORMATS, rendition
-from bmmv_server.drawing.encoders.format import Writing
-from bmmv_server.drawing.encoders.max_bytes import best_within
+from bmmv_server.drawing.encoders.choice import smallest
+from bmmv_server.drawing.encoders.format import Effort, Writing, Written
+from bmmv_server.drawing.encoders.max_bytes import best_within, lightened
 from bmmv_server.drawing.encoders.notices import Notices
+from bmmv_server.drawing.encoders.stripping import stripped
 from bmmv_server.drawing.facts import Drawn, Facts
 from bmmv_server.drawing.recipe import Recipe
 
 Writer = Callable[[int, Writing], bytes]
 """The file, at a long side."""
 
+_PALETTE_PNG = re.compile(rb"\x89PNG.{21}\x03", re.DOTALL)
 _NOTICES_SHARE = 0.25
 """Of `max_bytes`, the most that the text of the notices may take."""
 
@@ -27,22 +33,62 @@ def warm_up() -> None:
         FORMATS[name].write(np.zeros((16, 16, 3), np.uint8), Writing(75))
 
 
-def encode_still(recipe: Recipe, facts: Facts, painted: Callable[[int], Pixels]) -> Drawn:
+def original_as_is(original: Path, facts: Facts) -> Drawn | None:
+    name, size = facts.original_format or "", (facts.width, facts.height)
+    data = stripped(original, name, Notices(facts.copyright, facts.author), size[0] * size[1])
+    return Drawn(data, name, *size) if data else None
+
+
+def encode_still(
+    recipe: Recipe, facts: Facts, painted: Callable[[int], Pixels], original: Path | None
+) -> Drawn:
     """`painted` gives the finished picture at a long side."""
-    if recipe.format != "bmmv":
-        return encode_frames(
-            recipe,
-            facts,
-            lambda side, writing: FORMATS[recipe.format].write(painted(side), writing),
-        )
-    data = rendition.write(
-        painted(max(recipe.result_size)), _writing(recipe, facts), recipe.max_bytes
-    )
-    return Drawn(data, recipe.format, *recipe.result_size)
+    entry, writing, size = FORMATS[recipe.format], _writing(recipe, facts), recipe.result_size
+    if recipe.format == "bmmv":
+        return Drawn(rendition.write(painted(max(size)), writing, recipe.max_bytes), "bmmv", *size)
+    if recipe.capped and recipe.format == "png" and original and _has_palette(original):
+        writing = writing._replace(indexed=True)
+
+    def within_max_bytes() -> Drawn:
+        return _limited(recipe, lambda side, tried: entry.write(painted(side), tried), writing)
+
+    if recipe.max_bytes and not recipe.is_scored:
+        return within_max_bytes()
+    pixels = painted(max(size))
+    if recipe.is_scored:
+        written = _smallest(recipe, pixels := _without_idle_alpha(pixels), writing)
+    else:
+        written = Written(entry.write(pixels, writing), entry, writing)
+    drawn = Drawn(written.data, written.format.name, *size)
+    if recipe.capped and facts.original_bytes and len(drawn.data) > facts.original_bytes:
+        is_same = recipe.shows_all_of(facts) and recipe.colour_space == facts.colour_space
+        kept = original and is_same and original_as_is(original, facts)
+        drawn = kept or drawn._replace(data=lightened(pixels, written, facts.original_bytes))
+    return within_max_bytes() if len(drawn.data) > (recipe.max_bytes or math.inf) else drawn
 
 
 def encode_frames(recipe: Recipe, facts: Facts, writer: Writer) -> Drawn:
-    writing = _writing(recipe, facts)
+    return _limited(recipe, writer, _writing(recipe, facts))
+
+
+def _smallest(recipe: Recipe, pixels: Pixels, writing: Writing) -> Written:
+    assert recipe.score
+    entries = (FORMATS[name] for name in (recipe.format, *recipe.rivals))
+    able = [entry for entry in entries if entry.alpha or pixels.shape[2] % 2]
+    return smallest(pixels, able, writing._replace(indexed=False), recipe.score)
+
+
+def _without_idle_alpha(pixels: Pixels) -> Pixels:
+    is_idle = pixels.shape[2] % 2 == 0 and pixels[..., -1].min() == 255
+    return pixels[..., :-1] if is_idle else pixels
+
+
+def _has_palette(original: Path) -> bool:
+    with original.open("rb") as file:
+        return bool(_PALETTE_PNG.match(file.read(32)))
+
+
+def _limited(recipe: Recipe, writer: Writer, writing: Writing) -> Drawn:
     if recipe.max_bytes is None:
         return Drawn(writer(max(recipe.result_size), writing), recipe.format, *recipe.result_size)
     length = len(writing.notices.exif() + writing.notices.xmp())
@@ -55,7 +101,11 @@ def encode_frames(recipe: Recipe, facts: Facts, writer: Writer) -> Drawn:
 def _writing(recipe: Recipe, facts: Facts) -> Writing:
     quality = recipe.quality or FORMATS[recipe.format].quality
     notices = Notices(facts.copyright, facts.author)
-    return Writing(quality, recipe.lossless, recipe.colour_space, notices, not recipe.tiled)
+    progressive = recipe.progressive and not recipe.tiled
+    effort: Effort = "quick" if recipe.draft else "usual"
+    return Writing(
+        quality, recipe.lossless, recipe.colour_space, notices, progressive, effort, recipe.chroma
+    )
 
 
 def _within(budget: int, recipe: Recipe, writer: Writer, writing: Writing) -> Drawn:

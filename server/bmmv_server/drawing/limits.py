@@ -75,6 +75,7 @@ def _plain(recipe: Recipe, facts: Facts) -> Recipe:
         steps=tuple(sorted(steps, key=lambda step: STEPS.index(type(step)))),
         quality=max(quality, 1) if quality is not None and entry.lossy and not lossless else None,
         lossless=lossless,
+        chroma=recipe.chroma if recipe.rivals or entry.subsamples else None,
         shrink=recipe.shrink or not recipe.max_bytes,
         colour_space=facts.colour_space if wide else SRGB,
         animated=animated,

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from bmmv.errors import OptionError
 from bmmv.sizes import MAX_REDUCTION, Region
 from bmmv_server.drawing.encoders import FORMATS
+from bmmv_server.drawing.encoders.costs import encoding_costs
 from bmmv_server.drawing.encoders.max_bytes import likely_side
 from bmmv_server.drawing.facts import Facts, Needs
 from bmmv_server.drawing.recipe import Recipe
@@ -24,7 +25,7 @@ of 1/64 never does, because in a file with a sharp layer it is a placeholder."""
 _SMALL_ORIGINAL_PIXELS = 16_000_000
 """Up to here, the original is worth decoding for any crop that is shown near its full size."""
 _TILE_MEMORY = 100 << 20
-_SEARCH_TRIES = 6
+_PALETTE_BYTES = 2000
 
 
 def needs(recipe: Recipe, facts: Facts, overlays: Iterable[Facts] = ()) -> Needs:
@@ -38,12 +39,11 @@ def needs(recipe: Recipe, facts: Facts, overlays: Iterable[Facts] = ()) -> Needs
 def _own_needs(recipe: Recipe, facts: Facts) -> Needs:
     if facts.encoded is None and recipe.prefix is not None:
         raise OptionError("prefix needs the stored file, and this image is not encoded yet")
-    entry, (width, height) = FORMATS[recipe.format], recipe.result_size
+    width, height = recipe.result_size
     frames = facts.frames if recipe.animated else 1
     written = max(width * height, recipe.width * recipe.height)
-    memory = written * (8 + entry.extra_bytes_per_pixel + 4 * frames)
-    seconds = written * frames / 1e6 * entry.seconds_per_megapixel
-    seconds *= _SEARCH_TRIES if recipe.max_bytes else 1
+    memory, seconds = encoding_costs(recipe, written)
+    memory, seconds = memory + written * (8 + 4 * frames), seconds * frames
     reduction = source_reduction(recipe)
     if facts.encoded is None or uses_original(recipe, facts):
         pixels, length = facts.width * facts.height, facts.original_bytes or 0
@@ -68,6 +68,8 @@ def uses_original(recipe: Recipe, facts: Facts) -> bool:
     # Whoever chose one of the papers' methods wants to see what it does.
     if shows_stored or facts.original_bytes is None or facts.encoded.method != "bmmv":
         return False
+    if recipe.as_is or (recipe.capped and _may_have_palette(facts)):
+        return True
     if recipe.max_bytes and recipe.shrink and recipe.format != "bmmv":
         pixels = recipe.width * recipe.height
         recipe = recipe.within(2 * likely_side(recipe.max_bytes, max(recipe.result_size), pixels))
@@ -107,9 +109,14 @@ def _headroom(recipe: Recipe) -> float:
     entry = FORMATS[recipe.format]
     if recipe.tiled:
         return _TILE_HEADROOM
-    if recipe.lossless or (recipe.quality or entry.quality) >= _FINE_QUALITY:
+    if recipe.lossless or recipe.is_scored or (recipe.quality or entry.quality) >= _FINE_QUALITY:
         return _FINE_HEADROOM
     return _RENDITION_HEADROOM if recipe.format == "bmmv" else _HEADROOM
+
+
+def _may_have_palette(facts: Facts) -> bool:
+    most = facts.width * facts.height + _PALETTE_BYTES
+    return facts.original_format == "png" and (facts.original_bytes or 0) <= most
 
 
 def _is_jpeg(facts: Facts) -> bool:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from bmmv.sizes import Region
+from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.step import Finder, Frame, Size, Step
 
 
@@ -28,7 +29,18 @@ class Recipe(NamedTuple):
     prefix: int | None = None
     """Decode only so many stored bytes."""
     quality: int | None = None
+    score: int | None = None
+    """The SSIMULACRA 2 score to reach in the fewest bytes. `quality` then serves the draft."""
+    rivals: tuple[str, ...] = ()
+    """Other formats, of which one is sent instead if it reaches the score in fewer bytes."""
     lossless: bool = False
+    chroma: str | None = None
+    """Such as 4:2:0. None leaves it to the encoder."""
+    progressive: bool = True
+    capped: bool = False
+    """The result may have no more bytes than the original."""
+    as_is: bool = False
+    """The original itself is wanted, without its private metadata."""
     max_bytes: int | None = None
     shrink: bool = True
     """Whether `max_bytes` may drop pixels as well as quality."""
@@ -44,11 +56,22 @@ class Recipe(NamedTuple):
     """A quick picture may stand in, until the recipe without this has been drawn."""
 
     @property
+    def is_scored(self) -> bool:
+        """Whether its encoder measures the look, and searches."""
+        return self.score is not None and not self.draft
+
+    @property
     def result_size(self) -> Size:
         size = self.width, self.height
         for step in self.steps:
             size = step.size(size, self.scale)
         return size
+
+    def shows_all_of(self, facts: Facts) -> bool:
+        """Whether it is the whole image with every frame, at its own size and unedited."""
+        size = facts.width, facts.height
+        is_whole = self.region[2:] == size == (self.width, self.height)
+        return is_whole and not self.steps and self.animated == (facts.frames > 1)
 
     def within(self, long_side: int) -> "Recipe":
         """The same picture, made smaller if a side of the result is longer than this."""

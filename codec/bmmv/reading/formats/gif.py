@@ -46,19 +46,33 @@ def read_header(data: memoryview) -> Opened:
     return Opened(width, height, channels, decode, metadata=metadata)
 
 
-def _frames(data: memoryview) -> Iterator[tuple[int, bool]]:
-    """Where each frame starts, and whether a transparent colour has been named by then."""
-    position, keyed, begun = 13 + _palette_bytes(data[10]), False, False
+def block_starts(data: memoryview) -> Iterator[int]:
+    """Where each frame and each extension starts."""
+    position, begun = 13 + _palette_bytes(data[10]), False
     while not (begun and data[position] == _END):
-        if data[position] == _FRAME:
-            yield position, keyed
-            position = _skip_blocks(data, position + 11 + _palette_bytes(data[position + 9]))
-            begun = True
-        elif data[position] == _EXTENSION:
-            keyed |= data[position + 1] == _CONTROL and bool(data[position + 3] & 1)
-            position = _skip_blocks(data, position + 2)
+        if data[position] in (_FRAME, _EXTENSION):
+            yield position
+            begun |= data[position] == _FRAME
+            position = block_end(data, position)
         else:
             position += 1
+
+
+def block_end(data: memoryview, start: int) -> int:
+    position = start + (11 + _palette_bytes(data[start + 9]) if data[start] == _FRAME else 2)
+    while data[position]:
+        position += data[position] + 1
+    return position + 1
+
+
+def _frames(data: memoryview) -> Iterator[tuple[int, bool]]:
+    """Where each frame starts, and whether a transparent colour has been named by then."""
+    keyed = False
+    for start in block_starts(data):
+        if data[start] == _FRAME:
+            yield start, keyed
+        else:
+            keyed |= data[start + 1] == _CONTROL and bool(data[start + 3] & 1)
 
 
 def _count_frames(data: memoryview, most: int) -> int:
@@ -71,9 +85,3 @@ def _count_frames(data: memoryview, most: int) -> int:
 
 def _palette_bytes(flags: int) -> int:
     return 6 << (flags & 7) if flags & 0x80 else 0
-
-
-def _skip_blocks(data: memoryview, position: int) -> int:
-    while data[position]:
-        position += data[position] + 1
-    return position + 1

@@ -55,13 +55,18 @@ def metadata(data: memoryview, profile: bytes | None, *, grey: bool) -> Metadata
             found.profile, found.warnings = profiles.from_code_points(
                 primaries, transfer, grey=grey
             )
-    kinds = _item_kinds(data)
-    for item, body in _items(data, kinds):
-        if kinds[item] == _EXIF:
+    for kind, body in metadata_items(data):
+        if kind == _EXIF:
             found.exif = found.exif or exif_of_box(body)
         elif b"purl.org/dc/" in body:  # A gain map has XMP of its own, which names no author.
             found.xmp = found.xmp or body
     return found
+
+
+def metadata_items(data: memoryview) -> list[tuple[bytes, bytes]]:
+    """The kind and the body of each block of Exif or XMP."""
+    kinds = _item_kinds(data)
+    return [(kinds[item], body) for item, body in _items(data, kinds)]
 
 
 def describe(raster: Raster, data: memoryview, *, grey: bool) -> None:

@@ -52,7 +52,7 @@ class Segment(NamedTuple):
 
 
 def read_header(data: memoryview) -> Opened:
-    head = list(takewhile(lambda segment: segment.marker != _SCAN, _segments(data)))
+    head = list(takewhile(lambda segment: segment.marker != _SCAN, segments(data)))
     frame = next((each for each in head if each.marker in _FRAMES | _RARE_FRAMES.keys()), None)
     if frame is None:
         raise DamagedError("the JPEG file is damaged or cut short: it has no frame header")
@@ -88,7 +88,7 @@ def read_header(data: memoryview) -> Opened:
     return Opened(width, height, min(components, 3), decode, from_exif(exif), metadata)
 
 
-def _segments(data: memoryview) -> Iterator[Segment]:
+def segments(data: memoryview) -> Iterator[Segment]:
     """Up to the end marker, which shuts out the videos and second pictures that phones append."""
     position = 2
     for _ in range(MAX_SEGMENTS):
@@ -103,8 +103,8 @@ def _segments(data: memoryview) -> Iterator[Segment]:
     raise LimitError(f"the JPEG file has more than {MAX_SEGMENTS} segments")
 
 
-def _bodies(segments: list[Segment], marker: int, label: bytes) -> Iterator[memoryview]:
-    for segment in segments:
+def _bodies(head: list[Segment], marker: int, label: bytes) -> Iterator[memoryview]:
+    for segment in head:
         if segment.marker == marker and segment.body[: len(label)] == label:
             yield segment.body[len(label) :]
 
@@ -134,7 +134,7 @@ def _follow_scans(data: memoryview, frame: Segment) -> tuple[Segment | None, Seg
     components = bytes(frame.body[6::3])
     lacking = set(product(components, range(64)))
     last, count = None, 0
-    for segment in _segments(data):
+    for segment in segments(data):
         scan = segment.body
         is_scan = segment.marker == _SCAN and len(scan) >= 6
         if not lacking and not (is_scan and len(scan) == 4 + 2 * scan[0] and scan[1] in components):

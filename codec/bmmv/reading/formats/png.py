@@ -51,7 +51,7 @@ def read_header(data: memoryview) -> Opened:
     if bytes(data[12:16]) == b"CgBI":
         raise unsupported("PNG", "the private variant of iOS apps")
     known: dict[bytes, Chunk] = {}
-    for chunk in _chunks(data):
+    for chunk in chunks_of(data):
         if chunk.kind in _NEEDED or (chunk.kind in _DESCRIBING and chunk.is_sound):
             known.setdefault(chunk.kind, chunk)
     if b"IHDR" not in known or not known[b"IHDR"].is_sound:
@@ -68,7 +68,7 @@ def read_header(data: memoryview) -> Opened:
     def decode() -> Raster:
         # The decoder gets the picture alone, so that no metadata can make it refuse.
         needed = [known[kind].whole for kind in _NEEDED if kind in known]
-        end = _chunk(b"IEND", b"")
+        end = new_chunk(b"IEND", b"")
         picture = b"".join([data[:_SIGNATURE_BYTES], *needed, *_first_frame(data, bodies), end])
         return Raster(imagecodecs.png_decode(picture), warnings=frames_lost(frames))
 
@@ -90,7 +90,7 @@ def read_header(data: memoryview) -> Opened:
 def _texts(data: memoryview) -> dict[bytes, str]:
     """The first text under each keyword that matters. Damaged ones are passed over."""
     chunks: dict[bytes, Chunk] = {}
-    for chunk in _chunks(data):
+    for chunk in chunks_of(data):
         if chunk.kind in (b"tEXt", b"zTXt", b"iTXt"):
             chunks.setdefault(bytes(chunk.body[:80]).partition(b"\0")[0], chunk)
     texts = {}
@@ -106,7 +106,7 @@ def _texts(data: memoryview) -> dict[bytes, str]:
     return texts
 
 
-def _chunks(data: memoryview) -> Iterator[Chunk]:
+def chunks_of(data: memoryview) -> Iterator[Chunk]:
     position = _SIGNATURE_BYTES
     for _ in range(MAX_CHUNKS):
         kind = bytes(data[position + 4 : position + 8])
@@ -120,7 +120,7 @@ def _chunks(data: memoryview) -> Iterator[Chunk]:
     raise LimitError(f"the PNG file has more than {MAX_CHUNKS} chunks")
 
 
-def _chunk(kind: bytes, body: bytes | memoryview) -> bytes:
+def new_chunk(kind: bytes, body: bytes | memoryview) -> bytes:
     return len(body).to_bytes(4) + kind + body + zlib.crc32(body, zlib.crc32(kind)).to_bytes(4)
 
 
@@ -129,7 +129,7 @@ def _first_frame(data: memoryview, bodies: dict[bytes, memoryview]) -> list[byte
     still: list[bytes | memoryview] = []
     frame: list[bytes | memoryview] = []
     frames, stand_in = 0, False
-    for chunk in _chunks(data):
+    for chunk in chunks_of(data):
         if chunk.kind == b"IDAT":
             still.append(chunk.whole)
         elif chunk.kind == b"fcTL":
@@ -137,7 +137,7 @@ def _first_frame(data: memoryview, bodies: dict[bytes, memoryview]) -> list[byte
             fills_canvas = chunk.body[4:12] == bodies[b"IHDR"][:8]
             stand_in = frames == 1 and bool(still) and fills_canvas and b"acTL" in bodies
         elif chunk.kind == b"fdAT" and stand_in:
-            frame.append(_chunk(b"IDAT", chunk.body[4:]))
+            frame.append(new_chunk(b"IDAT", chunk.body[4:]))
     if not still:
         raise cut_short("PNG")
     return frame or still

@@ -15,7 +15,7 @@ _PICTURE_CHUNKS = (b"VP8 ", b"VP8L", b"ALPH", b"ANMF")
 
 
 def read_header(data: memoryview) -> Opened:
-    chunks = list(islice(_chunks(data), MAX_CHUNKS))
+    chunks = list(islice(chunks_of(data), MAX_CHUNKS))
     bodies = dict(reversed(chunks))
     if not any(kind in bodies for kind in _PICTURE_CHUNKS):
         raise cut_short("WebP")
@@ -32,7 +32,7 @@ def read_header(data: memoryview) -> Opened:
     def decode() -> Raster:
         # The decoder gets the picture alone, so that no metadata can make it refuse.
         kept = [each for each in chunks if each[0] in (b"VP8X", b"ANIM", *_PICTURE_CHUNKS)]
-        picture = _chunk(b"RIFF", b"WEBP" + b"".join(_chunk(*each) for each in kept))
+        picture = new_chunk(b"RIFF", b"WEBP" + b"".join(new_chunk(*each) for each in kept))
         samples = imagecodecs.webp_decode(picture, index=0, hasalpha=has_alpha)
         return Raster(samples, warnings=frames_lost(len(frames)))
 
@@ -43,7 +43,7 @@ def read_header(data: memoryview) -> Opened:
     return Opened(width, height, 3 + has_alpha, decode, from_exif(exif), metadata)
 
 
-def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
+def chunks_of(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
     position, end = 12, min(len(data), 8 + _number(data[4:8]))
     while position + 8 <= end:
         kind, length = bytes(data[position : position + 4]), _number(data[position + 4 :][:4])
@@ -54,7 +54,7 @@ def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
         position += 8 + length + length % 2
 
 
-def _chunk(kind: bytes, body: bytes | memoryview) -> bytes:
+def new_chunk(kind: bytes, body: bytes | memoryview) -> bytes:
     return kind + len(body).to_bytes(4, "little") + body + bytes(len(body) % 2)
 
 

@@ -13,5 +13,13 @@ def write(pixels: Pixels, _: Writing) -> bytes:
 
 
 FORMAT = Format(
-    "blurhash", "text/plain", "txt", write, 0, 0, alpha=False, lossless=False, wide_colour=False
+    "blurhash",
+    "text/plain",
+    "txt",
+    write,
+    extra_bytes_per_pixel=0,
+    seconds_per_megapixel=0,
+    alpha=False,
+    lossless=False,
+    wide_colour=False,
 )

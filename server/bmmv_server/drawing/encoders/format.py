@@ -1,9 +1,10 @@
 """What every encoder says of its format, and what it is asked."""
 
 import io
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from PIL import Image
 
 from bmmv import gamut
@@ -11,6 +12,8 @@ from bmmv.methods.interface import Pixels
 from bmmv.options import SRGB
 from bmmv.sizes import MAX_SIDE
 from bmmv_server.drawing.encoders.notices import Notices
+
+Effort = Literal["quick", "usual", "best"]
 
 LARGE_PIXELS = 4_000_000
 """Beyond this, encoders are told to hurry."""
@@ -22,6 +25,33 @@ class Writing(NamedTuple):
     colour_space: str = SRGB
     notices: Notices = Notices()
     progressive: bool = True
+    effort: Effort = "usual"
+    chroma: str | None = None
+    """Such as 4:2:0. None leaves it to the encoder."""
+    indexed: bool = False
+    """With a palette, which has fewer colours at a lower quality."""
+
+
+def as_image(pixels: Pixels) -> Image.Image:
+    return Image.fromarray(pixels[:, :, 0] if pixels.shape[2] == 1 else pixels)
+
+
+def opened(data: bytes) -> Pixels:
+    image = Image.open(io.BytesIO(data))
+    return np.atleast_3d(np.asarray(image.convert("RGBA") if image.mode == "P" else image))
+
+
+def saved(image: Image.Image, format_name: str, writing: Writing, **options: Any) -> bytes:
+    """By Pillow, with the notices and the colour profile."""
+    image.save(file := io.BytesIO(), format_name, **metadata(writing), **options)
+    return file.getvalue()
+
+
+def metadata(writing: Writing) -> dict[str, bytes]:
+    """Under Pillow's names."""
+    profile = b"" if writing.colour_space == SRGB else gamut.display_p3_profile()
+    blocks = {"exif": writing.notices.exif(), "xmp": writing.notices.xmp(), "icc_profile": profile}
+    return {name: block for name, block in blocks.items() if block}
 
 
 class Format(NamedTuple):
@@ -37,9 +67,20 @@ class Format(NamedTuple):
     """The default, which looks like the decoded picture at a normal distance."""
     knee: int = 100
     """Below this quality, fewer pixels score better than a lower quality in the same 1 to 10 kB."""
+    quality_by_score: Mapping[int, int] = {}
+    """What a usual photo needs at the quick effort. A search for a score starts from it."""
+    best_effort_points: float = 0
+    """How much higher the best effort usually scores than the quick one, at the same quality."""
+    subsamples: bool = False
+    """Whether its chroma can be chosen."""
+    chromas: tuple[str | None, ...] = (None,)
+    """Those that are worth trying for a score."""
+    read: Callable[[bytes], Pixels] = opened
     alpha: bool = True
     lossless: bool = True
     """Whether it can hold every pixel exactly."""
+    palette: bool = False
+    """Whether it is much smaller for a picture of few colours."""
     wide_colour: bool = True
     """Whether it can say that its colours are Display P3."""
     animates: bool = False
@@ -49,15 +90,13 @@ class Format(NamedTuple):
         return self.quality < 100
 
 
-def as_image(pixels: Pixels) -> Image.Image:
-    return Image.fromarray(pixels[:, :, 0] if pixels.shape[2] == 1 else pixels)
+class Written(NamedTuple):
+    data: bytes
+    format: Format
+    writing: Writing
+    score: float = 100
+    """Where it was measured."""
 
 
-def saved(image: Image.Image, format_name: str, writing: Writing, **options: Any) -> bytes:
-    """By Pillow, with the notices and the colour profile."""
-    metadata = {"exif": writing.notices.exif(), "xmp": writing.notices.xmp()}
-    options |= {name: block for name, block in metadata.items() if block}
-    if writing.colour_space != SRGB:
-        options["icc_profile"] = gamut.display_p3_profile()
-    image.save(file := io.BytesIO(), format_name, **options)
-    return file.getvalue()
+def usual_quality(score: float, quality_by_score: Mapping[int, int]) -> float:
+    return float(np.interp(score, list(quality_by_score), list(quality_by_score.values())))

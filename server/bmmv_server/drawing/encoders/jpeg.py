@@ -8,17 +8,32 @@ _FULL_CHROMA_QUALITY = 90
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
+    count = pixels[..., 0].size
     # Pillow needs a whole scan in one buffer, and its own guess is too small for noise.
-    ImageFile.MAXBLOCK = min(4 * pixels[..., 0].size + (256 << 10), 1 << 30)
+    ImageFile.MAXBLOCK = min(4 * count + (256 << 10), 1 << 30)
+    usual_chroma = "4:4:4" if writing.quality >= _FULL_CHROMA_QUALITY else "4:2:0"
     options = {
         "quality": writing.quality,
         # The tables of ten scans would be half of a tiny picture.
-        "progressive": writing.progressive and pixels[..., 0].size > _TINY_PIXELS,
-        "subsampling": "4:4:4" if writing.quality >= _FULL_CHROMA_QUALITY else "4:2:0",
+        "progressive": writing.progressive and count > _TINY_PIXELS,
+        "subsampling": writing.chroma or usual_chroma,
     }
     return saved(as_image(pixels), "jpeg", writing, optimize=True, **options)
 
 
 FORMAT = Format(
-    "jpeg", "image/jpeg", "jpg", write, 6, 0.02, 65_500, 85, 35, alpha=False, lossless=False
+    "jpeg",
+    "image/jpeg",
+    "jpg",
+    write,
+    extra_bytes_per_pixel=6,
+    seconds_per_megapixel=0.02,
+    max_side=65_500,
+    quality=85,
+    knee=35,
+    quality_by_score={0: 12, 50: 33, 68: 62, 75: 77, 85: 92, 90: 97, 95: 100},
+    subsamples=True,
+    chromas=("4:2:0", "4:4:4"),
+    alpha=False,
+    lossless=False,
 )

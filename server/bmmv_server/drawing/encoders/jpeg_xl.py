@@ -6,6 +6,7 @@ imagecodecs' own function has no setting for passes, primaries or metadata.
 import ctypes
 from ctypes import byref, c_float, c_int64, c_size_t, c_void_p
 
+import imagecodecs
 import numpy as np
 
 from bmmv.errors import Error
@@ -19,10 +20,11 @@ from bmmv_server.drawing.encoders.notices import Notices
 _EFFORT, _RESPONSIVE, _PASSES_BY_PRECISION = 0, 16, 18
 _NEED_MORE_OUTPUT, _UINT8, _P3_PRIMARIES = 2, 2, 11
 _PIECE_BYTES = 1 << 16
+_EFFORTS = {"quick": 3, "usual": 6, "best": 7}
 
 
-def write(pixels: Pixels, writing: Writing, effort: int = 6) -> bytes:
-    effort = 4 if pixels[..., 0].size > LARGE_PIXELS else effort
+def write(pixels: Pixels, writing: Writing) -> bytes:
+    effort = min(_EFFORTS[writing.effort], 4 if pixels[..., 0].size > LARGE_PIXELS else 9)
     encoder = _created("Create", None)
     try:
         _describe(encoder, pixels, writing.lossless, writing.colour_space != SRGB)
@@ -33,6 +35,10 @@ def write(pixels: Pixels, writing: Writing, effort: int = 6) -> bytes:
         return _output(encoder)
     finally:
         library().JxlEncoderDestroy(encoder)
+
+
+def _read(data: bytes) -> Pixels:
+    return np.atleast_3d(imagecodecs.jpegxl_decode(data, numthreads=1))
 
 
 def _describe(encoder: c_void_p, pixels: Pixels, lossless: bool, display_p3: bool) -> None:
@@ -68,7 +74,8 @@ def _add_frame(encoder: c_void_p, pixels: Pixels, writing: Writing, effort: int)
         library().JxlEncoderDistanceFromQuality.restype = c_float
         distance = library().JxlEncoderDistanceFromQuality(c_float(min(writing.quality, 99)))
         _call("SetFrameDistance", frame, c_float(distance))
-        settings |= {_RESPONSIVE: 1, _PASSES_BY_PRECISION: 1}
+        if writing.progressive:
+            settings |= {_RESPONSIVE: 1, _PASSES_BY_PRECISION: 1}
     for setting, value in settings.items():
         _call("FrameSettingsSetOption", frame, setting, c_int64(value))
     layout = PixelFormat(pixels.shape[2], _UINT8)
@@ -100,4 +107,15 @@ def _created(name: str, *arguments: object) -> c_void_p:
     return c_void_p(address)
 
 
-FORMAT = Format("jxl", "image/jxl", "jxl", write, 60, 0.2, quality=85, knee=40)
+FORMAT = Format(
+    "jxl",
+    "image/jxl",
+    "jxl",
+    write,
+    extra_bytes_per_pixel=60,
+    seconds_per_megapixel=0.2,
+    quality=85,
+    knee=40,
+    quality_by_score={0: 5, 50: 35, 68: 63, 75: 76, 85: 89, 90: 95, 95: 99},
+    read=_read,
+)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cache
 
 from bmmv.errors import BudgetError
+from bmmv.methods.interface import Pixels
+from bmmv_server.drawing.encoders.format import Written
 
 _FULL_ENOUGH = 0.96
 _GUESSED_BITS_PER_PIXEL = 0.5
@@ -30,6 +32,21 @@ def best_within(
     side = _largest(budget, lambda side: len(written(side, knee)), sides, guess) or sides[0]
     quality = _largest(budget, lambda quality: len(written(side, quality)), qualities, knee)
     return written(side, quality) if quality else least
+
+
+def lightened(pixels: Pixels, written: Written, budget: int) -> bytes:
+    """The same size and format at a lower quality or with fewer colours. Unchanged if none fits."""
+    entry, writing = written.format, written.writing
+    if writing.lossless or not entry.lossy:
+        writing = writing._replace(lossless=False, indexed=True, effort="best")
+
+    @cache
+    def data(quality: int) -> bytes:
+        return entry.write(pixels, writing._replace(quality=quality))
+
+    qualities = range(1, writing.quality + 1)
+    quality = _largest(budget, lambda quality: len(data(quality)), qualities, qualities[-1])
+    return data(quality) if quality else written.data
 
 
 def likely_side(budget: int, long_side: int, pixels: int) -> int:

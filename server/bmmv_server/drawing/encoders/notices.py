@@ -29,7 +29,10 @@ class Notices(NamedTuple):
 
     def xmp(self) -> bytes:
         """Only for text beyond ASCII, whose encoding the readers of EXIF must guess."""
-        if all(text.isascii() for text in self):
+        return b"" if all(text.isascii() for text in self) else self.full_xmp()
+
+    def full_xmp(self) -> bytes:
+        if not any(self):
             return b""
         rights = (
             f'<rdf:Alt><rdf:li xml:lang="x-default">{escape(self.copyright)}</rdf:li></rdf:Alt>'

@@ -1,11 +1,32 @@
 from bmmv.methods.interface import Pixels
+from bmmv_server.drawing.encoders import palette
 from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Format, Writing, as_image, saved
+
+# Method 4, libwebp's default, takes over twice the time of method 2 to save 3% of the bytes.
+_METHODS = {"quick": 2, "usual": 2, "best": 5}
+# Without loss, `quality` is a second measure of effort.
+_LOSSLESS_EFFORTS = {"quick": (1, 10), "usual": (4, 85), "best": (5, 85)}
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
-    method = 2 if pixels[..., 0].size > LARGE_PIXELS else 4
-    options = {"quality": writing.quality, "method": method, "lossless": writing.lossless}
-    return saved(as_image(pixels), "webp", writing, **options)
+    effort = "quick" if pixels[..., 0].size > LARGE_PIXELS else writing.effort
+    image = palette.indexed(pixels, writing.quality) if writing.indexed else as_image(pixels)
+    lossless = writing.lossless or writing.indexed
+    method, quality = _LOSSLESS_EFFORTS[effort] if lossless else (_METHODS[effort], writing.quality)
+    return saved(image, "webp", writing, lossless=lossless, method=method, quality=quality)
 
 
-FORMAT = Format("webp", "image/webp", "webp", write, 12, 0.12, 16_383, 85, 40, animates=True)
+FORMAT = Format(
+    "webp",
+    "image/webp",
+    "webp",
+    write,
+    extra_bytes_per_pixel=12,
+    seconds_per_megapixel=0.12,
+    max_side=16_383,
+    quality=85,
+    knee=40,
+    quality_by_score={0: 3, 50: 40, 68: 76, 75: 83, 85: 94, 90: 100},
+    palette=True,
+    animates=True,
+)

@@ -78,8 +78,10 @@ class Options(NamedTuple):
     fm: Annotated[str | None, _FORMAT] = None
     auto: Annotated[tuple[str, ...], list_of(_AUTO)] = ()
     q: Annotated[float | None, number("The quality.", 0, 100).also("quality")] = None
+    score: Annotated[float | None, number("The look, as a SSIMULACRA 2 score.", 1, 100)] = None
     lossless: Annotated[bool, flag("Keep every pixel exactly.")] = False
-    cs: Annotated[str, _COLOUR_SPACE] = "srgb"
+    chromasub: Annotated[str | None, choice("For JPEG and AVIF.", "444", "422", "420")] = None
+    cs: Annotated[str | None, _COLOUR_SPACE] = None
     max_bytes: Annotated[int | None, string(parse_bytes, "The longest body.", "8k")] = None
     dl: Annotated[str | None, string(lambda text, _: text, "A download's name.", "a.jpg")] = None
     steps: tuple[Step, ...] = ()
