@@ -4,6 +4,7 @@ import ctypes
 import logging
 import math
 import os
+import resource
 import signal
 import socket
 import tempfile
@@ -18,13 +19,14 @@ from bmmv.errors import Error, OptionError
 from bmmv_server import log
 from bmmv_server.errors import StoreDownError, StoreFullError
 from bmmv_server.jobs.ledger import FOLDER_VARIABLE
+from bmmv_server.providers.places.locations import Places
 from bmmv_server.settings import Settings
-from bmmv_server.source.locations import open_origin
 from bmmv_server.store import open_store
-from bmmv_server.web.access import is_loopback
 from bmmv_server.web.connection import GuardedConnection
+from bmmv_server.web.foreign import is_loopback
 
 _BACKLOG = 2048
+_OPEN_FILES = 10_240
 _UNSENT_BYTES = 128 << 10
 _MMAP_THRESHOLD = -3
 """The number of one of glibc's options."""
@@ -43,8 +45,8 @@ def serve(settings: Settings) -> None:
 
         Broker(settings)  # Refuses a wrong address now, not in each worker.
     served = settings.store
-    if settings.source:
-        served = f"{open_origin(settings).name} and {served}"
+    if settings.source or settings.sources:
+        served = f"{Places(settings).name} and {served}"
     with _listen(settings.host, settings.port) as listener:
         _prepare_store(settings)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
@@ -71,6 +73,7 @@ def _create_app(settings: Settings) -> ASGIApp:
 
     log.configure()
     _return_large_blocks()
+    _allow_more_open_files()
     return App(settings)
 
 
@@ -78,6 +81,14 @@ def _return_large_blocks() -> None:
     """By default, glibc keeps the memory of freed bodies, once for each thread that made one."""
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_MMAP_THRESHOLD, 512 << 10)
+
+
+def _allow_more_open_files() -> None:
+    """Each connection takes one, and so does each waiting job. macOS starts with 256."""
+    now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if most == resource.RLIM_INFINITY else min(_OPEN_FILES, most)
+    if 0 < now < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
 
 
 def _config(settings: Settings) -> uvicorn.Config:

@@ -11,23 +11,21 @@ from typing import Annotated, cast
 from fastapi import Depends, Request
 
 from bmmv.errors import Error
+from bmmv_server.cache.caches import Caches
 from bmmv_server.jobs import drawing, upkeep
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.local import LocalQueue
 from bmmv_server.jobs.queue import EncodeQueue
 from bmmv_server.jobs.sandbox import Sandbox
-from bmmv_server.pictures.bodies import Bodies
-from bmmv_server.pictures.catalogue import Catalogue
-from bmmv_server.pictures.copies import LocalCopies
-from bmmv_server.pictures.disk import DiskCache
-from bmmv_server.pictures.library import Library
-from bmmv_server.pictures.road import Road
+from bmmv_server.orders import Workshop
+from bmmv_server.pipeline import Pipeline
+from bmmv_server.providers.library import Library
+from bmmv_server.providers.source import Source
+from bmmv_server.providers.uploads import Uploads
 from bmmv_server.settings import Settings
-from bmmv_server.source import Source
 from bmmv_server.store import open_store
 from bmmv_server.store.index import Index
 from bmmv_server.web.replies.outgoing import Outgoing
-from bmmv_server.web.replies.picture import Suppliers
 
 _STORE_THREADS = 64
 _SPILT_BUDGETS = 8
@@ -43,16 +41,16 @@ class Services:
         self.budget = Budget(settings)
         self.queue = self._make_queue()
 
-        blobs = self.store.blobs
-        # A source keeps its files in the other half.
-        disk_bytes = settings.disk_cache_bytes // (2 if settings.source else 1)
-        self.disk = DiskCache(settings.cache_folder / "pictures", disk_bytes)
-        self.catalogue = Catalogue(self.store, LocalCopies(blobs, self.disk))
-        self.source = Source(settings, self.sandbox, self.budget) if settings.source else None
-        self.library = Library(self.catalogue, self.source)
-        self.bodies = Bodies(self.store, self.sandbox, self.budget, settings.cache_bytes, self.disk)
-        outgoing = Outgoing(self.budget, blobs.scratch, _SPILT_BUDGETS * settings.memory_bytes)
-        self.road = Road(Suppliers(self.library, self.bodies, outgoing, blobs), settings)
+        scratch = self.store.blobs.scratch
+        self.caches = caches = Caches(settings, scratch)
+        self.uploads = Uploads(self.store, caches)
+        has_source = settings.source or settings.sources
+        self.source = Source(settings, self.sandbox, self.budget, caches) if has_source else None
+        self.library = Library(self.uploads, self.source)
+        self._idle = Sandbox(settings.job_seconds, niceness=19)
+        workshop = Workshop(settings, caches, self.budget, self.sandbox, self._idle)
+        self.pipeline = Pipeline(caches, workshop)
+        self.outgoing = Outgoing(self.budget, scratch, _SPILT_BUDGETS * settings.memory_bytes)
         self._chores: list[asyncio.Task[None]] = []
 
     async def start(self) -> None:
@@ -77,9 +75,11 @@ class Services:
             for task in self._chores:
                 task.cancel()
             await self.queue.close()
+            await self.caches.memory.once.close()
             if self.source:
                 await self.source.close()
             self.sandbox.close()
+            self._idle.close()
 
     def _has_started(self) -> bool:
         return bool(self._chores and self._chores[0].get_loop() is asyncio.get_running_loop())
@@ -90,7 +90,6 @@ class Services:
                 upkeep.keep_store(self.store, self.index, self.queue, self.settings),
                 self._warm_up(),
             ]
-            chores += [self.source.encodes.work()] if self.source else []
             self._chores = [asyncio.create_task(chore) for chore in chores]
 
     def _make_queue(self) -> EncodeQueue:

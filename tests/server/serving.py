@@ -163,10 +163,12 @@ class Faults:
     """The near side of faults/sitecustomize.py."""
 
     def __init__(self, folder):
-        self._folder = folder
+        self._folder = folder = folder / "faults"
+        folder.mkdir()
         (folder / "encodes").touch()
-        paths = [str(Path(__file__).with_name("faults")), os.environ.get("PYTHONPATH")]
-        self.variables = {"FAULTS": folder, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
+        shutil.copy(Path(__file__).with_name("faults") / "sitecustomize.py", folder)
+        paths = [str(folder), os.environ.get("PYTHONPATH")]
+        self.variables = {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
 
     @property
     def encodes(self):

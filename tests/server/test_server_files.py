@@ -127,7 +127,7 @@ def test_a_file_that_is_too_long_to_hold_is_sent_in_pieces(server):
 @pytest.mark.parametrize(
     ("ending", "status", "words"),
     [
-        (".bmmv?maxbytes=8k", 422, ["did you mean max_bytes", "size, region, max_bytes, have"]),
+        (".bmmv?maxbytes=8k", 422, ["did you mean max_bytes", "size, region, max_bytes"]),
         ("/stream?max_bytes=", 422, ["max_bytes"]),
         (".bmmv?max_bytes=8k&max_bytes=9k", 422, ["twice"]),
         (".bmmv?size=1/3", 422, ["1/64, 1/16, 1/4, full"]),

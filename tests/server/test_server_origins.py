@@ -28,9 +28,8 @@ def front(origin, tmp_path_factory):
         yield server
 
 
-def test_many_visitors_in_many_widths_cause_one_fetch_and_one_encode(front, origin):
+def test_many_visitors_in_many_widths_cause_one_fetch(front, origin):
     origin.files["/media/crowd é.png"] = photo()
-    encodes = front.metric("bmmv_encodes_total")
 
     def width_of(width):
         return opened(front.http.get(f"/crowd%20%C3%A9.png?w={width}")).width
@@ -38,7 +37,6 @@ def test_many_visitors_in_many_widths_cause_one_fetch_and_one_encode(front, orig
     widths = [40, 80, 120, 160, 200] * 6
     with ThreadPoolExecutor(len(widths)) as pool:
         assert list(pool.map(width_of, widths)) == widths
-    eventually(lambda: front.metric("bmmv_encodes_total") == encodes + 1)
     assert width_of(50) == 50
     assert origin.sent["/media/crowd é.png"] == 1
 

@@ -99,7 +99,7 @@ def test_head_ignores_range(http, cat):
 
 def test_the_cache_on_disk_is_shared_bounded_and_purged(start, tmp_path):
     def kept_bytes():
-        files = (tmp_path / "cache" / "pictures").glob("??/*")
+        files = (tmp_path / "cache" / "files").glob("?/*")
         return sum(file.stat().st_size for file in files)
 
     first, second = start(disk_cache_bytes="1MB"), start(disk_cache_bytes="1MB")

@@ -8,31 +8,28 @@ from contextlib import closing
 import pytest
 
 import bmmv
+from bmmv_server.cache.memory import Memory
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.sandbox import Sandbox
-from bmmv_server.pictures.cache import Cache
 from bmmv_server.settings import Settings
 
 
 def test_the_cache_is_bounded_in_bytes_and_drops_the_least_used():
-    async def fill():
-        cache = Cache(400, len)
-        for key, length in [*dict.fromkeys("abcde", 100).items(), ("huge", 101)]:
-            await cache.compute(key, lambda length=length: asyncio.sleep(0, bytes(length)))
-            cache.peek("a")
-        return [key for key in [*"abcde", "huge"] if cache.peek(key)]
-
-    assert asyncio.run(fill()) == list("acde")
+    memory = Memory(420_000)
+    for name, length in [*dict.fromkeys("abcde", 100_000).items(), ("huge", 110_000)]:
+        memory.put(("group", name), bytes(length), memory.epoch)
+        memory.get(("group", "a"))
+    assert [name for name in [*"abcde", "huge"] if memory.get(("group", name))] == list("acde")
 
 
 def test_work_that_began_before_a_delete_is_not_kept():
     async def race():
-        cache, release = Cache(10), asyncio.Event()
-        early = asyncio.create_task(cache.compute("key", release.wait))
+        memory, release = Memory(100_000), asyncio.Event()
+        early = asyncio.create_task(memory.compute(("group", "name"), release.wait))
         await asyncio.sleep(0)
-        cache.forget("key")
+        memory.forget("group")
         release.set()
-        return await early, cache.peek("key")
+        return await early, memory.get(("group", "name"))
 
     assert asyncio.run(race()) == (True, None)
 

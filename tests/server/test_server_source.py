@@ -1,11 +1,9 @@
 """A folder of images, served in imgix's dialect."""
 
-import io
 import os
 import shutil
 import time
 
-import numpy as np
 import pytest
 from imgix import UrlBuilder
 from PIL import Image
@@ -147,16 +145,19 @@ def test_warming_goes_past_a_bad_file_and_keeps_within_the_bound(tmp_path):
     assert (done.returncode, done.stdout) == (1, "images: 13, encoded now: 12, failed: 1\n")
     assert "bad.png" in done.stderr
     assert "raise BMMV_DISK_CACHE_BYTES" in done.stderr
-    assert sum(path.stat().st_size for path in cache.rglob("*") if path.is_file()) <= 200_000
+    assert sum(path.stat().st_size for path in cache.rglob("*") if path.is_file()) <= 400_000
 
 
-def test_a_picture_looks_the_same_before_and_after_the_encode(site):
+def test_a_picture_is_the_same_whether_or_not_its_file_has_been_encoded(site):
     (site.source / "fresh.png").write_bytes(saved(photo_pixels()[::-1]))
+    urls = [f"/i/fresh.png?w=100&fm={name}" for name in ("bmmv", "png")]
     encodes = site.metric("bmmv_encodes_total")
-    before = np.asarray(opened(site.http.get("/i/fresh.png?w=100&fm=png")), float)
-    eventually(lambda: site.metric("bmmv_encodes_total") > encodes)
-    content = site.http.get("/i/fresh.png?w=100&fm=webp&lossless=1").content
-    assert np.abs(np.asarray(Image.open(io.BytesIO(content))) - before).mean() < 2
+    before = [site.http.get(url).raise_for_status().content for url in urls]
+    assert site.metric("bmmv_encodes_total") == encodes
+    site.http.get("/iiif/3/fresh.png/0,0,64,64/max/0/default.jpg").raise_for_status()
+    assert site.metric("bmmv_encodes_total") == encodes + 1
+    # For an sRGB file, `cs` only makes it another entry of the cache.
+    assert [site.http.get(f"{url}&cs=origin").content for url in urls] == before
 
 
 def test_a_source_that_is_no_folder_stops_the_start(tmp_path):

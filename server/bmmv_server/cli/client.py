@@ -10,6 +10,7 @@ import httpx
 
 from bmmv.errors import Error, OptionError
 from bmmv_server.cli.messages import FatalError
+from bmmv_server.proxies import proxy_for
 
 BUSY_SECONDS = 600
 """How long one upload waits for room in a server's queue."""
@@ -43,7 +44,7 @@ class Client:
             headers={b"Authorization": f"Bearer {key}".encode()} if key else {},
             timeout=httpx.Timeout(900, connect=10),
             # A proxy cannot reach this machine's own server.
-            trust_env=base.host not in _LOOPBACK,
+            transport=httpx.HTTPTransport(proxy=None if base.host in _LOOPBACK else proxy_for(url)),
         )
 
     def close(self) -> None:

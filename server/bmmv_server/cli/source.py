@@ -40,8 +40,9 @@ async def _warm(settings: Settings, batch: Batch) -> None:
 
     from bmmv_server.jobs.budget import Budget
     from bmmv_server.jobs.sandbox import Sandbox
-    from bmmv_server.source import Source
-    from bmmv_server.source.origin import images_below
+    from bmmv_server.providers.places.place import images_below
+    from bmmv_server.providers.scans import can_encode
+    from bmmv_server.providers.source import Source
 
     if not settings.disk_cache_bytes:
         raise OptionError("BMMV_DISK_CACHE_BYTES is 0, so nothing would be kept; raise it")
@@ -54,16 +55,18 @@ async def _warm(settings: Settings, batch: Batch) -> None:
         async def work() -> None:
             for path in waiting:
                 with batch.attempt(Path(path)):
-                    content = (await source.find(path)).content
-                    encoded.append(await source.encodes.encode(content))
-                    done.append(content)
+                    file = await source.find(path)
+                    if can_encode(file.facts) and not source.scans.cached(file.facts):
+                        await source.scans.encoded(file)
+                        encoded.append(True)
+                    done.append(file.facts)
                 advance(1)
 
         with progress_bar("warm", len(paths), of_bytes=False) as advance:
             await asyncio.gather(*(work() for _ in range(settings.jobs)))
         await source.close()
     print(f"images: {len(paths)}, encoded now: {sum(encoded)}, failed: {len(paths) - len(done)}")
-    if lost := sum(each.format != "svg" and not source.encodes.result(each) for each in done):
+    if lost := sum(can_encode(each) and not source.scans.cached(each) for each in done):
         say(f"bmmv: warning: {lost} did not fit in the cache; raise BMMV_DISK_CACHE_BYTES")
 
 

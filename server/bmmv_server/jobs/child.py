@@ -16,13 +16,13 @@ from bmmv.errors import Error, LimitError
 from bmmv_server.errors import CrashError
 
 
-def main(descriptor: int, parent: int) -> None:
+def main(descriptor: int, parent: int, niceness: int) -> None:
     # A service manager signals every process, and a clean shutdown still needs this one.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     with suppress(OSError):  # When memory runs out, Linux should kill a job and not the server.
         Path("/proc/self/oom_score_adj").write_text("1000")
-    os.nice(10)
+    os.nice(niceness)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     connection = Connection(descriptor)
     with suppress(EOFError, ConnectionError):

@@ -1,5 +1,7 @@
 """Names the drawing for a child process, so that the server need not load its libraries."""
 
+from pathlib import Path
+
 from bmmv_server.drawing.facts import Drawn, Facts, Inputs
 from bmmv_server.drawing.recipe import Recipe
 
@@ -11,6 +13,12 @@ def warm_up() -> None:
 
     tasks.warm_up()
     encode.warm_up()
+
+
+def describe(path: Path, max_pixels: int) -> Facts:
+    from bmmv_server.drawing import describe
+
+    return describe.describe(path, max_pixels)
 
 
 def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:

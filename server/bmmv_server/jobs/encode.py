@@ -82,7 +82,7 @@ class Encoder:
 
         The start of a `new` upload is not counted, since R2 takes one write a second to a key.
         """
-        image = self._store.settle(ref)
+        image = self._store.settle(ref, accepted=True)
         if image is None or image.result:
             return None
         if image.upload.encoder > bmmv.ENCODER_VERSION:
@@ -97,6 +97,7 @@ class Encoder:
         except (UnavailableError, StoreFullError):
             with suppress(bmmv.Error):  # The file is not to blame.
                 self._store.set_starts(ref, starts)
+                self._store.settle(ref, accepted=True)  # That may have undone part of a delete.
             raise
         if self._store.settle(ref, accepted=True) is None:
             return None

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from contextlib import suppress
 from pathlib import Path
 
 FOLDER_VARIABLE = "BMMV_WORKERS_FOLDER"
@@ -17,6 +18,7 @@ class Ledger:
         self._own = folder / f"{os.getpid()}.memory"
         self._own.touch()
         self._lock = (folder / "memory.lock").open("wb")
+        self._asking = (folder / "asking.lock").open("wb")
 
     @classmethod
     def of_this_server(cls, limit: int) -> "Ledger | None":
@@ -34,8 +36,18 @@ class Ledger:
         finally:
             fcntl.flock(self._lock, fcntl.LOCK_UN)
 
+    def ask_for(self, used: int) -> None:
+        """Count so many bytes as held already, so that the other workers stop taking them.
+
+        One worker at a time, or two could wait for each other.
+        """
+        with suppress(BlockingIOError):
+            fcntl.flock(self._asking, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            os.truncate(self._own, -(-used >> 10))
+
     def lower_to(self, used: int) -> None:
         os.truncate(self._own, -(-used >> 10))
+        fcntl.flock(self._asking, fcntl.LOCK_UN)
 
     def _others(self) -> int:
         total = 0

@@ -1,18 +1,14 @@
 """Encodes on the server's own machine."""
 
 import asyncio
-import fcntl
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 from bmmv_server import metrics
 from bmmv_server.jobs.budget import Budget
 from bmmv_server.jobs.encode import Encoder, encode_memory
+from bmmv_server.jobs.once import claim
 from bmmv_server.jobs.queue import EncodeQueue
 from bmmv_server.jobs.sandbox import Sandbox
 from bmmv_server.settings import Settings
-from bmmv_server.store.folder import disk_faults
 from bmmv_server.store.images import Store
 from bmmv_server.store.records import Ref, Upload
 
@@ -34,23 +30,16 @@ class LocalQueue(EncodeQueue):
 
     async def _complete(self, upload: Upload, new: bool) -> None:
         ref = upload.ref
-        # One that is past the budget, lowered since it was accepted, gets its refusal from the job.
+        # One that is past the budget, lowered since it was accepted, gets its error from the job.
         memory = min(encode_memory(upload), self._settings.memory_bytes)
-        for pause in self._pauses():
-            async with self._budget.reserve("encode", memory):
-                self._running.add(ref)
-                try:
-                    if await asyncio.to_thread(self._run_unless_claimed, ref, new):
-                        return
-                finally:
-                    self._running.discard(ref)
-            await asyncio.sleep(pause)
-
-    def _run_unless_claimed(self, ref: Ref, new: bool) -> bool:
-        with _claim(self._store.blobs.scratch() / f"{ref}.lock") as claimed:
-            if claimed and (result := self._encoder.run(ref, new)):
-                metrics.count_encode(result)
-            return claimed
+        scratch = await asyncio.to_thread(self._store.blobs.scratch)
+        async with claim(scratch / f"{ref}.lock"), self._budget.reserve("encode", memory):
+            self._running.add(ref)
+            try:
+                if result := await asyncio.to_thread(self._encoder.run, ref, new):
+                    metrics.count_encode(result)
+            finally:
+                self._running.discard(ref)
 
     async def _is_running(self, ref: Ref) -> bool:
         return ref in self._running
@@ -62,18 +51,3 @@ class LocalQueue(EncodeQueue):
 
     async def _recover(self, upload: Upload) -> None:
         self.start(upload, new=False)
-
-
-@contextmanager
-def _claim(path: Path) -> Iterator[bool]:
-    """Keep this machine's other processes off a job. The lock dies with its holder."""
-    with disk_faults(), path.open("wb") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            yield False
-            return
-        try:
-            yield True
-        finally:
-            path.unlink(missing_ok=True)

@@ -2,9 +2,8 @@
 
 import asyncio
 import logging
-import time
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from bmmv.errors import Error
@@ -66,12 +65,6 @@ class EncodeQueue(ABC):
     async def close(self) -> None:
         for task in self._tasks.values():
             task.cancel()
-
-    def _pauses(self) -> Iterator[float]:
-        """Between looks at the store: short while the answer may be near, then cheaper."""
-        began = time.monotonic()
-        while True:
-            yield min(max(0.03, (time.monotonic() - began) / 5), self._settings.sweep_seconds)
 
     def _ended(self, ref: Ref, task: asyncio.Task[None]) -> None:
         del self._tasks[ref]

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 
 from bmmv_server import metrics
 from bmmv_server.errors import UnavailableError
@@ -22,8 +23,11 @@ class RemoteQueue(EncodeQueue):
     async def _complete(self, upload: Upload, new: bool) -> None:
         if new:
             await self._recover(upload)
-        for pause in self._pauses():
-            await asyncio.sleep(pause)
+        began = time.monotonic()
+        while True:
+            # Short pauses while the answer may be near, then cheaper ones.
+            pause = max(0.03, (time.monotonic() - began) / 5)
+            await asyncio.sleep(min(pause, self._settings.sweep_seconds))
             image = await asyncio.to_thread(self._store.find, upload.ref)
             if image is None:
                 return

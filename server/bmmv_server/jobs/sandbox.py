@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -19,21 +20,27 @@ ATTEMPTS = 3
 _MOST_CALLS = 1024  # The budget is what bounds them.
 _GRACE_SECONDS = 0.5
 """About what it costs to start a child in place of one that was ended."""
+_INHERITED = re.compile(
+    r"PATH|HOME|TMPDIR|TZ|LANG|LC_\w+|PYTHON[A-Z]+|(DY)?LD_(LIBRARY_PATH|PRELOAD)|XDG_\w+_(HOME|DIRS)"
+    r"|FONTCONFIG_(FILE|PATH)|MALLOC_\w+|BMMV_SIMD"
+)
+"""A child opens strangers' files, so it gets no variable that could hold a secret."""
 Returned = TypeVar("Returned")
 
 
 class _Child:
-    def __init__(self) -> None:
+    def __init__(self, niceness: int) -> None:
         self.topic: Hashable = None
         self.connection, far_end = Pipe()
-        arguments = [str(far_end.fileno()), str(os.getpid())]
+        arguments = [str(far_end.fileno()), str(os.getpid()), str(niceness)]
+        variables = {name: text for name, text in os.environ.items() if _INHERITED.fullmatch(name)}
         with far_end:
             self.process = subprocess.Popen(
                 # -P keeps the working directory off the import path.
                 [sys.executable, "-P", "-m", "bmmv_server.jobs.child", *arguments],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[far_end.fileno()],
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                env={**variables, "OPENBLAS_NUM_THREADS": "1"},
             )
 
     def stop(self) -> str:
@@ -56,7 +63,8 @@ class _Call:
 class Sandbox:
     """Children are started as needed and used again. Any thread may call `run`."""
 
-    def __init__(self, job_seconds: float, spare: int = 1) -> None:
+    def __init__(self, job_seconds: float, spare: int = 1, niceness: int = 10) -> None:
+        self._niceness = niceness
         self._job_seconds = job_seconds
         self._spare = spare
         self._lock = threading.Lock()
@@ -135,7 +143,7 @@ class Sandbox:
             while self._idle and self._idle[-1].process.poll() is not None:
                 self._idle.pop().stop()
             try:
-                child = self._idle.pop() if self._idle else _Child()
+                child = self._idle.pop() if self._idle else _Child(self._niceness)
             except OSError as error:
                 raise UnavailableError(f"no process could be started: {error.strerror}") from error
             self._busy.add(child)

@@ -10,7 +10,7 @@ from bmmv import methods
 from bmmv.encoder import encode_image
 from bmmv.methods.interface import Shape
 from bmmv.options import EncodeOptions
-from bmmv.reading import Details, inspect, probe
+from bmmv.reading import Details, probe
 
 _HEADER_BYTES = 256
 
@@ -32,11 +32,6 @@ def measure(path: Path, options: EncodeOptions, max_pixels: int) -> tuple[int, i
         width, height, channels, _ = probe(file, max_pixels)
     methods.check(options, Shape(height, width, channels))
     return width, height
-
-
-def describe(path: Path, max_pixels: int) -> Details:
-    with _opened(path) as file:
-        return inspect(file, max_pixels)
 
 
 def encode(

@@ -139,14 +139,17 @@ class S3Blobs:
         return self._bucket if short else self._patient_bucket
 
 
+def stated_endpoint() -> str:
+    return next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
+
+
 def connect(bucket: str, prefix: str, silence: timedelta) -> S3Store:
-    endpoint = next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
     try:
         return S3Store(
             bucket,
             prefix=prefix.strip("/") or None,
             client_options={
-                "allow_http": endpoint.startswith("http://"),
+                "allow_http": stated_endpoint().startswith("http://"),
                 "connect_timeout": timedelta(seconds=3),
                 "read_timeout": silence,
                 "timeout": _LONGEST_REQUEST,

@@ -3,35 +3,39 @@
 import hashlib
 import hmac
 import ipaddress
-import re
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from inspect import isawaitable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from fastapi import Depends, Request
 from starlette.datastructures import Headers
 
 from bmmv_server import signing
-from bmmv_server.errors import ForbiddenError, ForeignSiteError, KeyNeededError
+from bmmv_server.errors import ForbiddenError, ForeignSiteError, KeyNeededError, SignatureError
+from bmmv_server.providers.places.place import canonical
+from bmmv_server.providers.uploads import IS_ID
 from bmmv_server.settings import Settings
+from bmmv_server.web.foreign import foreign_site, names_loopback
+from bmmv_server.web.paths import image_in
 
 Action = Literal["read", "write"]
 Authorize = Callable[[Request, Action], Awaitable[bool] | bool]
 
-_HOST = re.compile(r"(?:\[(?P<bracketed>[^]]+)\]|(?P<plain>[^:]+))(?::[0-9]+)?")
 
+class Reader(NamedTuple):
+    """What `READER` leaves in `request.state.reader`."""
 
-def is_loopback(host: str) -> bool:
-    """Decided without DNS, which another site controls."""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return f".{host.lower().removesuffix('.')}".endswith(".localhost")
+    personal: bool = False
+    """The answer depends on who asks, so no shared cache may keep it."""
+    expires: int | None = None
+    local: bool = False
+    """A browser may show the answer only on this machine's own pages."""
 
 
 async def require_owner(request: Request) -> None:
     settings = request.app.state.services.settings
+    request.state.image = image_in(request)
     if request.app.state.authorize:
         await _ask(request, "write")
         return
@@ -44,21 +48,39 @@ async def require_owner(request: Request) -> None:
 
 
 async def require_reader(request: Request) -> None:
-    """Leaves in `request.state` what the answer's caching depends on: `personal` and `expires`."""
-    settings, state = request.app.state.services.settings, request.state
-    state.personal, state.expires = bool(request.app.state.authorize), None
-    if request.app.state.authorize:
+    settings, scope = request.app.state.services.settings, request.scope
+    request.state.image = image = image_in(request)
+    if has_hook := bool(request.app.state.authorize):
         await _ask(request, "read")
-    if not settings.signing_key:
-        return
-    if await _is_owner_by_key(request):
-        state.personal = True
-        return
-    key = settings.signing_key.get_secret_value()
-    if signing.has_pass(request.headers, key):
-        state.personal = True
-        return
-    state.expires = signing.check(request.scope["raw_path"], request.scope["query_string"], key)
+    reader = Reader(personal=has_hook)
+    if settings.signing_key:
+        key = settings.signing_key.get_secret_value()
+        try:
+            expires = signing.check(scope["raw_path"], scope["query_string"], key)
+            reader = reader._replace(expires=expires)
+        except SignatureError:
+            if not (signing.has_pass(request.headers, key) or await _is_owner_by_key(request)):
+                raise
+            reader = Reader(personal=True)
+    # Nobody can guess an upload's id, but anybody can guess a path.
+    elif not (has_hook or settings.api_key or IS_ID(image or "")):
+        if site := foreign_site(scope, settings):
+            raise ForeignSiteError(
+                f"pages of {site} may not read this server's pictures, since it has no key; "
+                "add that origin to BMMV_ALLOWED_ORIGINS"
+            )
+        reader = Reader(local=True)
+    request.state.reader = reader
+
+
+async def admit_to(request: Request, path: str) -> None:
+    """A second image, such as a watermark, needs the same leave as the first."""
+    if request.app.state.authorize:
+        first, request.state.image = request.state.image, canonical(path)
+        try:
+            await _ask(request, "read")
+        finally:
+            request.state.image = first
 
 
 async def _anyone() -> None:
@@ -113,8 +135,7 @@ def _check_key(authorization: str, key: str) -> None:
 def _check_site(headers: Headers) -> None:
     """With no key, the owner is a program on this machine, or the server's own page."""
     host = headers.get("host", "localhost")
-    found = _HOST.fullmatch(host)
-    if not found or not is_loopback(found["bracketed"] or found["plain"]):
+    if not names_loopback(host):
         raise ForeignSiteError(
             f"with no key, this is allowed only at localhost, not at {host!r}; "
             "use that name, or set BMMV_API_KEY"

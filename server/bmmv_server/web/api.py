@@ -11,13 +11,14 @@ from fastapi.openapi.utils import get_openapi
 from starlette.exceptions import HTTPException
 
 import bmmv
-from bmmv_server.pictures.disk import release
+from bmmv_server.cache.disk import release
 from bmmv_server.services import Services
 from bmmv_server.web import gallery, monitoring, pages, reference
 from bmmv_server.web.access import ANYONE, Authorize
 from bmmv_server.web.methods import RouteTable
 from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.replies.problems import problem, problem_for
+from bmmv_server.web.replies.sending import LEFT, ReaderLeftError
 from bmmv_server.web.routes import iiif, images, imgix, managing, uploading
 
 ROUTERS = [each.router for each in (images, uploading, managing, iiif, monitoring, gallery, pages)]
@@ -44,6 +45,7 @@ def create_api(services: Services, authorize: Authorize | None = None) -> FastAP
         exception_handlers={
             bmmv.Error: _refused,
             Exception: _refused,
+            ReaderLeftError: _left,
             HTTPException: _not_routed,
             RequestValidationError: _invalid,
         },
@@ -70,6 +72,10 @@ def create_api(services: Services, authorize: Authorize | None = None) -> FastAP
 
 async def _refused(_: Request, error: Exception) -> Response:
     return problem_for(error)
+
+
+async def _left(*_: object) -> Response:
+    return Response(status_code=LEFT)
 
 
 async def _invalid(_: Request, error: RequestValidationError) -> Response:

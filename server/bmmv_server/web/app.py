@@ -8,12 +8,14 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bmmv_server import log, metrics
+from bmmv_server.jobs.budget import CLIENT
 from bmmv_server.services import Services
 from bmmv_server.settings import Settings
 from bmmv_server.web.access import Authorize
 from bmmv_server.web.api import create_api
+from bmmv_server.web.clients import client_of
 from bmmv_server.web.paths import path_within_mount
-from bmmv_server.web.repeats import Repeats
+from bmmv_server.web.repeats import Repeat, Repeats
 from bmmv_server.web.replies import parts, sending
 
 logger = logging.getLogger(__name__)
@@ -32,7 +34,7 @@ class App:
     def __init__(self, settings: Settings, authorize: Authorize | None = None) -> None:
         self._services = Services(settings)
         self._api = create_api(self._services, authorize)
-        self._repeats = Repeats(self._services.catalogue)
+        self._repeats = Repeats(self._services.caches.memory, settings)
         self._access_log: log.AccessLog | None = None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -43,8 +45,9 @@ class App:
         if not scope.get("raw_path"):
             scope["raw_path"] = quote(scope["path"]).encode()
         scope, send = parts.as_whole(scope, send)
+        self._services.caches.heed_purges()
         if method in ("GET", "HEAD") and (repeat := self._repeats.find(scope)):
-            picture, label, _ = repeat
+            picture, label = repeat.picture, repeat.label
             try:
                 status, sent = await picture.answer(scope, receive, send, method == "HEAD")
             except sending.CutOffError as error:
@@ -71,7 +74,8 @@ class App:
         """Returns the route's label, the status and the bytes sent."""
         await self._services.start()
         method, path, table = scope["method"], path_within_mount(scope), self._api.state.routes
-        route, epoch = table.find(method, path), self._repeats.epoch
+        route, epoch = table.find(method, path), self._services.caches.memory.epoch
+        CLIENT.set(client_of(scope, self._services.settings.trusted_proxies))
         # FastAPI refuses HEAD on a GET route. uvicorn still knows the method, and drops the body.
         state = {**scope.get("state", {}), "head_only": method == "HEAD", "label": route.label}
         routed = {**scope, "method": "GET" if method == "HEAD" else method, "state": state}
@@ -84,7 +88,8 @@ class App:
                 if "picture" not in state:
                     message["headers"] = _with_defaults(message.get("headers", []), route.shared)
                 elif status < 400:
-                    self._repeats.add(scope, state["picture"], state["label"], epoch)
+                    local = state["reader"].local
+                    self._repeats.add(scope, Repeat(state["picture"], state["label"], epoch, local))
             elif method != "HEAD":
                 sent += len(message.get("body", b""))
             await send(message)

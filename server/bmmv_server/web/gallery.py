@@ -9,8 +9,8 @@ from fastapi import APIRouter, Request, Response
 
 from bmmv_server import signing
 from bmmv_server.errors import NotFoundError
+from bmmv_server.providers.places.place import images_and_folders, is_allowed
 from bmmv_server.services import Services, WithServices
-from bmmv_server.source.origin import images_and_folders, is_allowed
 from bmmv_server.web.access import OWNER
 from bmmv_server.web.paths import public_prefix
 

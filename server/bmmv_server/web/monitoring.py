@@ -15,8 +15,13 @@ router = APIRouter(tags=["operation"])
 
 @router.get("/healthz", name="health")
 async def health(services: WithServices) -> dict[str, str]:
-    """200 while the store answers. The broker is not asked: uploads are safe without it."""
+    """200 while the store answers, and the files of a source have somewhere to go.
+
+    The broker is not asked: uploads are safe without it.
+    """
     await asyncio.to_thread(services.store.exists)
+    if services.source:
+        await asyncio.to_thread(services.caches.disk.temporary)
     return {"status": "ok"}
 
 

@@ -9,8 +9,8 @@ import imagecodecs
 from fastapi import APIRouter, Request, Response
 from starlette.staticfiles import StaticFiles
 
+from bmmv_server.cache.bodies import etag_of
 from bmmv_server.errors import NotFoundError
-from bmmv_server.pictures.catalogue import etag_of
 from bmmv_server.store.records import sha256
 from bmmv_server.web.access import ANYONE
 from bmmv_server.web.replies.conditions import select

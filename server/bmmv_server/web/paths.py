@@ -8,9 +8,10 @@ from fastapi import Path, Request
 from starlette.convertors import StringConvertor, register_url_convertor
 from starlette.types import Scope
 
+from bmmv_server.providers.places.place import canonical
 from bmmv_server.store.records import ID_PATTERN
 
-IS_ID = re.compile(ID_PATTERN).fullmatch
+IIIF_PREFIX = "/iiif/3"
 ADDRESS_HEADERS = ("Forwarded", "X-Forwarded-Host", "X-Forwarded-Prefix", "X-Forwarded-Proto")
 """Beside Host, those that `public_address` reads."""
 _HOST = re.compile(r"(?:[A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(?::[0-9]{1,5})?")
@@ -30,6 +31,23 @@ class _FileName(StringConvertor):
 
 register_url_convertor("bmmv_id", _Undotted())
 register_url_convertor("bmmv_file_name", _FileName())
+
+
+def image_in(request: Request) -> str | None:
+    """The id or path that a route names, in one spelling."""
+    given = request.path_params
+    if "identifier" in given:
+        return canonical(escaped_identifier(request) or given["identifier"]).removesuffix("/")
+    name = given.get("id", given.get("path"))
+    return canonical(name) if name else None
+
+
+def escaped_identifier(request: Request) -> str | None:
+    """With every slash escaped, what looks like an IIIF picture is a file in a deep folder."""
+    rest = request.scope["raw_path"].partition(f"{IIIF_PREFIX}/".encode())[2]
+    if "region" not in request.path_params or b"/" in rest:
+        return None
+    return path_within_mount(request.scope).removeprefix(f"{IIIF_PREFIX}/")
 
 
 def public_prefix(request: Request) -> str:

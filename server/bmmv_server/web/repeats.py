@@ -1,50 +1,52 @@
-"""The answers to recent addresses, so that a repeat skips routing, parsing and the store."""
+"""The answers to recent URLs, so that a repeat skips routing, parsing and the providers."""
 
-from collections.abc import Hashable
-from time import monotonic
+from typing import NamedTuple
 
 from starlette.types import Scope
 
-from bmmv_server.pictures.catalogue import Catalogue
+from bmmv_server.cache.memory import Key, Memory
+from bmmv_server.settings import Settings
+from bmmv_server.web.foreign import foreign_site
 from bmmv_server.web.replies.picture import Picture
 
-_MOST_ADDRESSES = 8192
-_LONGEST_ADDRESS = 1024
+_LONGEST_KEY = 1024
+
+
+class Repeat(NamedTuple):
+    picture: Picture
+    label: str
+    epoch: int
+    """Whatever the memory forgets ends it, and with it every answer that was found before."""
+    is_local: bool
+    """Whether a browser may show it only on this machine's own pages."""
 
 
 class Repeats:
-    """It holds responses, which hold no bytes: those stay within the cache's bound."""
+    """A URL's entry is its answer, or else the header by which its answers differ."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
-        self._known: dict[Hashable, tuple[Picture, str, int]] = {}
+    def __init__(self, memory: Memory, settings: Settings) -> None:
+        self._memory, self._settings = memory, settings
 
-    @property
-    def epoch(self) -> int:
-        """A delete ends it, and with it every answer that was found before."""
-        return self._catalogue.changes
+    def find(self, scope: Scope) -> Repeat | None:
+        known: Repeat | bytes | None = self._memory.get(_key(scope))
+        if isinstance(known, bytes):
+            known = self._memory.get(_key(scope, known))
+        if not isinstance(known, Repeat) or known.epoch != self._memory.epoch:
+            return None
+        if known.is_local and foreign_site(scope, self._settings):
+            return None
+        return known if known.picture.reload() else None
 
-    def find(self, scope: Scope) -> tuple[Picture, str, int] | None:
-        """The response, its label and its epoch."""
-        address = scope["raw_path"], scope["query_string"]
-        known = self._known.get(address) or self._known.get((address, _accept(scope)))
-        if known and known[2] == self.epoch and monotonic() < known[0].subject.trusted_until:
-            return known
-        return None
-
-    def add(self, scope: Scope, picture: Picture, label: str, epoch: int) -> None:
-        address, accept = (scope["raw_path"], scope["query_string"]), _accept(scope)
-        if not picture.repeatable or sum(map(len, (*address, accept))) > _LONGEST_ADDRESS:
-            return
-        if len(self._known) >= _MOST_ADDRESSES:
-            self._known.clear()  # Each costs only one more pass through the routes.
-        self._known.pop(address, None)
-        key = (address, accept) if "vary" in picture.headers else address
-        self._known[key] = picture, label, epoch
+    def add(self, scope: Scope, repeat: Repeat) -> None:
+        varied = repeat.picture.headers.get("vary", "").lower().encode()
+        key = _key(scope, varied)
+        if repeat.picture.repeatable and len(repr(key)) <= _LONGEST_KEY:
+            self._memory.put(_key(scope), varied, repeat.epoch)
+            self._memory.put(key, repeat, repeat.epoch)
 
 
-def _accept(scope: Scope) -> bytes:
-    for name, value in scope["headers"]:
-        if name == b"accept":
-            return bytes(value)
-    return b""
+def _key(scope: Scope, varied: bytes = b"") -> Key:
+    url = scope["raw_path"], scope["query_string"]
+    if not varied:
+        return "urls", url
+    return "urls", (url, next((text for name, text in scope["headers"] if name == varied), b""))

@@ -1,6 +1,6 @@
 """Faults for the processes that run jobs, which find this on their PYTHONPATH.
 
-An encode notes its process in the folder FAULTS and waits while the file `hold` is there. So does
+An encode notes its process in this file's folder and waits while the file `hold` is there. So does
 the drawing of an AVIF. A picture 13 pixels wide crashes the process, as a broken library would.
 """
 
@@ -13,7 +13,7 @@ from pathlib import Path
 if "bmmv_server.jobs.child" in sys.orig_argv:
     from bmmv_server.jobs import drawing, tasks
 
-    folder, encode_image, draw = Path(os.environ["FAULTS"]), tasks.encode_image, drawing.draw
+    folder, encode_image, draw = Path(__file__).parent, tasks.encode_image, drawing.draw
 
     def begin():
         with (folder / "encodes").open("a") as encodes:

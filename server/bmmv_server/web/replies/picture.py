@@ -1,58 +1,72 @@
 """A picture as a response. This is the hot path: a repeated request touches only memory."""
 
-from collections.abc import AsyncGenerator, Sequence
+from collections.abc import AsyncGenerator, Mapping
 from typing import NamedTuple
 
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.pictures.bodies import BMMV_TYPE, Bodies, Body, CutOptions
-from bmmv_server.pictures.library import Library
-from bmmv_server.pictures.subject import Subject
-from bmmv_server.pictures.uploaded import Ready
+import bmmv
+from bmmv_server import metrics
+from bmmv_server.cache.bodies import Body, etag_of
+from bmmv_server.pipeline import Answer
+from bmmv_server.providers.uploads import StoredImage
+from bmmv_server.services import Services
 from bmmv_server.store import layout
-from bmmv_server.store.blobs import Blobs, MissingError
+from bmmv_server.store.blobs import MissingError
 from bmmv_server.web.replies import sending
 from bmmv_server.web.replies.conditions import select
-from bmmv_server.web.replies.outgoing import Outgoing
 from bmmv_server.web.replies.problems import problem_for
 
-Content = Recipe | CutOptions | Body | None
-"""None stands for an upload's stored file."""
-HeaderList = list[tuple[bytes, bytes]]
+Pieces = bytes | AsyncGenerator[bytes, None]
 
-
-class Suppliers(NamedTuple):
-    library: Library
-    bodies: Bodies
-    outgoing: Outgoing
-    blobs: Blobs
+_UNBUFFERED = b"x-accel-buffering", b"no"
 
 
 class _Reply(NamedTuple):
     status: int
-    headers: HeaderList
-    content: bytes | AsyncGenerator[bytes, None]
+    headers: list[tuple[bytes, bytes]]
+    content: Pieces
 
 
 class Picture(Response):
-    """Says what to send, and fetches it only then. So it can answer any number of requests."""
+    """After its first request it holds no bytes, and takes them from memory for each repeat.
+
+    An answer with no body stands for an upload's stored file.
+    """
 
     def __init__(
-        self,
-        suppliers: Suppliers,
-        subject: Subject,
-        content: Content,
-        headers: HeaderList,
-        streamed: bool = False,
+        self, services: Services, answer: Answer, headers: Mapping[str, str], streamed: bool = False
     ) -> None:
-        self.subject, self.content, self.raw_headers = subject, content, headers
-        self.background = None
+        self.images, self.background = answer.images, None
+        self._services, self._key, self._body = services, answer.key, answer.body
+        self._streamed, self._is_draft = streamed, answer.is_draft
+        named = {"accept-ranges": "none" if answer.is_draft else "bytes", **headers}
+        self.raw_headers = [(name.encode(), text.encode("latin-1")) for name, text in named.items()]
+        self.raw_headers += sending.SHARED
+        if answer.body:
+            self._etag, self._length = answer.body.etag, len(answer.body.data)
+        else:
+            encoded = answer.images[0].facts.encoded
+            assert encoded
+            self._etag, self._length = etag_of(encoded.sha256), encoded.bytes
+        self._media_type = answer.body.media_type.encode() if answer.body else b"image/x-bmmv"
         self.repeatable = False
-        """Whether everyone who sends this address, and the same `Accept`, gets this answer."""
-        self._suppliers = suppliers
-        self._streamed = streamed
+        """Whether everyone who sends this URL, and the headers in Vary, gets this answer."""
+
+    def reload(self) -> bool:
+        """Whether it can answer once more, which it must then do at once."""
+        for image in self.images:
+            if not image.is_current():
+                return False
+        if self._key is None:
+            return True
+        body: Body | None = self._services.caches.memory.get(self._key)
+        if body is None or body.etag != self._etag:
+            return False
+        self._body = body
+        metrics.cache_hits.inc()
+        return True
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         scope["state"]["picture"] = self
@@ -63,94 +77,65 @@ class Picture(Response):
     ) -> tuple[int, int]:
         """Returns the status and the bytes sent."""
         try:
-            try:
-                return await self._answer(self.subject, scope, receive, send, head_only)
-            except (MissingError, FileNotFoundError):
-                # The image or the cache was deleted meanwhile. It may have been taken in again.
-                subject = await self._suppliers.library.again(self.subject)
-                return await self._answer(subject, scope, receive, send, head_only)
+            status, headers, content = await self._prepare(scope, head_only)
+            if not isinstance(content, bytes):
+                return status, await sending.send_pieces(status, headers, content, receive, send)
         except sending.CutOffError:
             raise
-        except sending.ReaderLeftError:
-            return await sending.send_refusal(Response(None, sending.LEFT), scope, receive, send)
         except Exception as error:
-            return await sending.send_refusal(problem_for(error), scope, receive, send)
-
-    async def _answer(
-        self, subject: Subject, scope: Scope, receive: Receive, send: Send, head_only: bool
-    ) -> tuple[int, int]:
-        status, headers, content = await self._prepare(subject, scope, receive, head_only)
-        if not isinstance(content, bytes):
-            return status, await sending.send_pieces(status, headers, content, receive, send)
+            refusal = problem_for(await self._cause_of(error))
+            return await sending.send_refusal(refusal, scope, receive, send)
         await send({"type": "http.response.start", "status": status, "headers": headers})
         await send({"type": "http.response.body", "body": content})
         return status, 0 if head_only else len(content)
 
-    async def _prepare(
-        self, subject: Subject, scope: Scope, receive: Receive, head_only: bool
-    ) -> _Reply:
+    async def _prepare(self, scope: Scope, head_only: bool) -> _Reply:
         """Apart from the sending, so that no variable here holds a body while a reader is slow."""
-        bodies, content = self._suppliers.bodies, self.content
-        if content is None:
-            assert isinstance(subject, Ready)
-            body, etag, length = None, subject.etag, subject.encoded.bytes
-        else:
-            body = content if isinstance(content, Body) else bodies.in_memory(subject, content)
-            if body is None:
-                assert not isinstance(content, Body)
-                body = await sending.unless_reader_leaves(self._fetch(subject, content), receive)
-            etag, length = body.etag, len(body.data)
-
-        status, start, end = select(dict(scope["headers"]), etag, length, head_only)
+        body, self._body = self._body, None
+        asked = dict(scope["headers"])
+        if self._is_draft:  # A range of it could be joined to one of the final picture.
+            asked.pop(b"range", None)
+        status, start, end = select(asked, self._etag, self._length, head_only)
         if status >= 400:
-            refusal = sending.unsatisfied(status, length)
+            refusal = sending.unsatisfied(status, self._length)
             return _Reply(status, [*refusal.raw_headers, *sending.SHARED], bytes(refusal.body))
-        headers = [*self.raw_headers, (b"etag", etag)]
+        headers = [*self.raw_headers, (b"etag", self._etag)]
         if status == 304:
             return _Reply(status, headers, b"")
         streamed = self._streamed and scope["http_version"] != "1.0"
-        headers += (
-            (b"content-type", body.media_type if body else BMMV_TYPE),
-            (b"x-accel-buffering", b"no")
-            if streamed
-            else (b"content-length", b"%d" % (end - start)),
-        )
+        length = b"content-length", b"%d" % (end - start)
+        headers += (b"content-type", self._media_type), _UNBUFFERED if streamed else length
         if status == 206:
-            headers.append(sending.content_range(start, end, length))
+            headers.append(sending.content_range(start, end, self._length))
         if head_only:
             return _Reply(status, headers, b"")
-
-        marks: Sequence[int]
-        if body:
-            part, marks = self._part_of_body(body, start, end), body.stage_ends
-        else:
-            assert isinstance(subject, Ready)
-            part = await self._part_of_file(subject, start, end)
-            marks = [stage.end for stage in subject.encoded.stages] if streamed else ()
+        part = self._paced(body.data, start, end) if body else await self._stored(start, end)
         if streamed:
+            info = bmmv.info(body.data) if body else self.images[0].facts.encoded
+            assert info
             pieces = sending.from_memory(part) if isinstance(part, bytes) else part
-            part = sending.split_at(pieces, [mark - start for mark in marks])
+            part = sending.split_at(pieces, [stage.end - start for stage in info.stages])
         return _Reply(status, headers, part)
 
-    async def _fetch(self, subject: Subject, what: Recipe | CutOptions) -> Body:
-        if isinstance(what, Recipe):
-            subject = await self._suppliers.library.fit_for(subject, what)
-        return await self._suppliers.bodies.get(subject, what)
-
-    def _part_of_body(
-        self, body: Body, start: int, end: int
-    ) -> bytes | AsyncGenerator[bytes, None]:
+    def _paced(self, data: bytes, start: int, end: int, offset: int = 0) -> Pieces:
+        """`data` is the body from `offset` on."""
         if end - start <= sending.PIECE_BYTES:
-            return body.data[start:end]
-        return self._suppliers.outgoing.pieces(body.etag, body.data, start, end)
+            return data[start:end]
+        return self._services.outgoing.pieces((self._etag, offset, len(data)), data, start, end)
 
-    async def _part_of_file(
-        self, image: Ready, start: int, end: int
-    ) -> bytes | AsyncGenerator[bytes, None]:
-        data = await self._suppliers.bodies.range(image, start, end)
-        if data is None:
-            stored = self._suppliers.blobs.pieces(layout.file(image.ref), start, end)
-            return sending.from_store(stored, end - start)
-        if len(data) <= sending.PIECE_BYTES:
-            return data
-        return self._suppliers.outgoing.pieces((image.etag, start, end), data, 0, len(data))
+    async def _stored(self, start: int, end: int) -> Pieces:
+        image = self.images[0]
+        assert isinstance(image, StoredImage)
+        if (data := await image.part(start, end)) is not None:
+            return self._paced(data, 0, len(data), start)
+        pieces = self._services.store.blobs.pieces(layout.file(image.upload.ref), start, end)
+        return sending.from_store(pieces, end - start)
+
+    async def _cause_of(self, error: Exception) -> Exception:
+        """A stored file that is missing may just have been deleted by another process."""
+        try:
+            if isinstance(error, MissingError):
+                await self._services.uploads.find(self.images[0].path, afresh=True)
+        except bmmv.Error as cause:
+            return cause
+        return error

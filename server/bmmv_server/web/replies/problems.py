@@ -68,7 +68,3 @@ def problem_for(error: Exception) -> Response:
         logger.error("%s", error)
     least = error.least if isinstance(error, bmmv.BudgetError) else None
     return problem(status, str(error), least=least)
-
-
-def no_such_image() -> errors.NotFoundError:
-    return errors.NotFoundError("no image has this id; check the address, or upload the image")

@@ -1,17 +1,21 @@
 """bmmv's own dialect: an upload's file, cuts, renditions and previews."""
 
 from collections.abc import Awaitable, Callable
+from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
 from bmmv.errors import OptionError
 from bmmv.spelling import parse_format
 from bmmv_server.drawing.encoders import FORMATS, NEGOTIATED
+from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import NotFoundError
-from bmmv_server.pictures.bodies import CutOptions
+from bmmv_server.orders import Cut
 from bmmv_server.services import Services, WithServices
 from bmmv_server.urls.images import CUT_NAMES, FILE, PREVIEW, PreviewOptions, recipe_for
 from bmmv_server.web.access import READER
+from bmmv_server.web.answers import answer, picture
 from bmmv_server.web.paths import ImageId
 from bmmv_server.web.query import documented, options_in
 from bmmv_server.web.replies.described import bytes_of
@@ -49,11 +53,14 @@ async def get_stream(image_id: ImageId, request: Request, services: WithServices
 )
 async def get_preview(image_id: ImageId, request: Request, services: WithServices) -> Response:
     wanted = PreviewOptions(**options_in(request, PREVIEW)).check()
-    image = await services.library.upload(image_id)
     accept = request.headers.get("accept", "").encode("latin-1")
-    formats = accepted_formats(accept, image.facts.has_alpha and not wanted.background)
-    recipe = recipe_for(wanted, image.facts, formats)
-    return services.road.picture(request, image, recipe, vary=True)
+
+    def plan(facts: Facts) -> Recipe:
+        formats = accepted_formats(accept, facts.has_alpha and not wanted.background)
+        return recipe_for(wanted, facts, formats)
+
+    made = await answer(request, services.uploads, image_id, plan)
+    return picture(request, made, {"vary": "Accept"})
 
 
 def _preview_in(format_name: str) -> Callable[..., Awaitable[Response]]:
@@ -61,8 +68,8 @@ def _preview_in(format_name: str) -> Callable[..., Awaitable[Response]]:
         image_id: ImageId, request: Request, services: WithServices
     ) -> Response:
         wanted = PreviewOptions(**options_in(request, PREVIEW)).check()
-        image = await services.library.upload(image_id)
-        return services.road.picture(request, image, recipe_for(wanted, image.facts, [format_name]))
+        plan = partial(recipe_for, wanted, formats=[format_name])
+        return picture(request, await answer(request, services.uploads, image_id, plan))
 
     return get_in_format
 
@@ -100,13 +107,13 @@ async def _file(image_id: str, request: Request, services: Services, streamed: b
     if not streamed:
         request.state.label = "rendition" if drawn else "cut" if values else "file"
     if not drawn:
-        cut = CutOptions(**values) if values else None
-        image = await services.library.upload(image_id)
-        return services.road.picture(request, image, cut, streamed=streamed)
+        cut = Cut(**values) if values else None
+        made = await answer(request, services.uploads, image_id, lambda _: cut)
+        return picture(request, made, streamed=streamed)
     if "have" in values:
         raise OptionError(f"have is for cuts, and {drawn[0]} asks for a rendition: give only one")
     # The viewer draws either colour space, so a rendition keeps the stored one.
     wanted = PreviewOptions(**{"colour_space": "display-p3", **values}).check()
-    image = await services.library.upload(image_id)
-    recipe = recipe_for(wanted, image.facts, ["bmmv"])
-    return services.road.picture(request, image, recipe, streamed=streamed)
+    plan = partial(recipe_for, wanted, formats=["bmmv"])
+    made = await answer(request, services.uploads, image_id, plan)
+    return picture(request, made, streamed=streamed)

@@ -6,8 +6,9 @@ from contextlib import suppress
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.responses import StreamingResponse
 
+from bmmv_server.cache.bodies import etag_of
 from bmmv_server.errors import NotFoundError
-from bmmv_server.pictures.catalogue import etag_of
+from bmmv_server.providers.uploads import IS_ID, no_such_image
 from bmmv_server.services import Services, WithServices
 from bmmv_server.store import layout
 from bmmv_server.store.blobs import MissingError
@@ -15,13 +16,12 @@ from bmmv_server.store.records import Image
 from bmmv_server.urls.images import LIST, PAGE_LENGTH
 from bmmv_server.web.access import OWNER, READER
 from bmmv_server.web.descriptions import Description, Page, describe
-from bmmv_server.web.paths import IS_ID, ImageId
+from bmmv_server.web.paths import ImageId
 from bmmv_server.web.query import documented, no_options, options_in
 from bmmv_server.web.replies import sending
 from bmmv_server.web.replies.conditions import select
 from bmmv_server.web.replies.described import NEEDS_KEY, bytes_of
 from bmmv_server.web.replies.naming import disposition
-from bmmv_server.web.replies.problems import no_such_image
 
 _LISTING = documented(LIST, NEEDS_KEY)
 _NO_OPTIONS = Depends(no_options)
@@ -68,8 +68,7 @@ async def delete_image(image_id: ImageId, services: WithServices) -> None:
     try:
         await asyncio.to_thread(services.store.delete, upload.ref)
     finally:
-        services.catalogue.forget(image_id)
-        await services.bodies.purge(str(upload.ref))
+        await services.uploads.forget(upload)
 
 
 @router.get(

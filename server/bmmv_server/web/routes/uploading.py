@@ -12,6 +12,7 @@ from bmmv_server.errors import DeletedError, StoreDownError, StoreFullError
 from bmmv_server.jobs import tasks
 from bmmv_server.jobs.budget import check_memory
 from bmmv_server.jobs.encode import encode_memory
+from bmmv_server.jobs.once import claim
 from bmmv_server.services import Services, WithServices
 from bmmv_server.store.records import Failure, Image, Upload, chosen_options, image_id, new_stamp
 from bmmv_server.urls.images import UPLOAD
@@ -60,7 +61,12 @@ async def upload_image(request: Request, response: Response, services: WithServi
     check_declared_length(request, services.settings)
 
     scratch = await asyncio.to_thread(services.store.blobs.scratch)
-    async with services.queue.place(), receive_upload(request, services.settings, scratch) as body:
+    async with (
+        services.queue.place(),
+        receive_upload(request, services.settings, scratch) as body,
+        # Twins that reach one machine together take turns, so that only the first is kept.
+        claim(scratch / f"{image_id(body.sha256, options)}.lock"),
+    ):
         image, new = await _keep(services, body, name or body.name or "", options)
     if not image.result:
         if "respond-async" in ",".join(request.headers.getlist("prefer")).lower():
@@ -89,8 +95,8 @@ async def _keep(
     if known and known.status != "failed":
         return known, False
     async with services.budget.reserve("probe", min(body.length, settings.memory_bytes)):
-        width, height = await asyncio.to_thread(
-            services.sandbox.run, tasks.measure, body.path, options, settings.max_pixels
+        width, height = await services.sandbox.call(
+            tasks.measure, body.path, options, settings.max_pixels
         )
     upload = Upload(
         id=identity,
@@ -121,7 +127,10 @@ async def _finish(services: Services, image: Image, new: bool) -> Image:
     except StoreFullError:
         await _withdraw(services, upload, new)
         raise
-    services.catalogue.forget(upload.id)
+    services.caches.memory.drop((upload.id, "upload"))
+    # A store whose "create only if absent" is not atomic lets a twin's record replace this one.
+    if done is None and (twin := await asyncio.to_thread(services.store.get, upload.id)):
+        return await _finish(services, twin, new=False)
     if done is None:
         raise DeletedError("the image was deleted while it was being encoded; upload it again")
     if done.status == "failed":

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import logging
 import os
 import stat
 from collections.abc import AsyncIterator, Iterator, Sequence
@@ -11,12 +12,21 @@ from typing import BinaryIO
 
 from bmmv.errors import OptionError
 from bmmv_server.errors import SourceError
-from bmmv_server.source.origin import PIECE_BYTES, Download, RefusedError, no_such_file
+from bmmv_server.providers.places.place import (
+    PIECE_BYTES,
+    Download,
+    RefusedError,
+    no_such_file,
+    spellings,
+)
 
 _ABSENT = (errno.ENOENT, errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG, errno.ENXIO)
 
 
-class FolderOrigin:
+logger = logging.getLogger(__name__)
+
+
+class Folder:
     can_list = True
 
     def __init__(self, root: Path, private: Sequence[Path] = ()) -> None:
@@ -28,13 +38,13 @@ class FolderOrigin:
         self._private = private
 
     @asynccontextmanager
-    async def open(self, path: str, validator: str | None) -> AsyncIterator[Download | None]:
+    async def open(self, path: str, version: str | None) -> AsyncIterator[Download]:
         with await asyncio.to_thread(self._open, path) as file:
             about = os.fstat(file.fileno())
             # A copy may carry the old modification time along, but never the change time.
             current = f"{about.st_ino}-{about.st_size}-{about.st_mtime_ns}-{about.st_ctime_ns}"
-            changed = current != validator
-            yield Download(current, about.st_size, self._pieces(path, file)) if changed else None
+            pieces = self._pieces(path, file) if current != version else None
+            yield Download(pieces, current, about.st_size)
 
     def entries(self, folder: str, after: str = "") -> Iterator[str]:
         with self._faults(folder):
@@ -78,8 +88,19 @@ class FolderOrigin:
         root = Path(os.path.realpath(self._root))
         if not root.is_dir():
             raise SourceError("the source's folder is gone; check BMMV_SOURCE")
-        target = self._inside(root, path)
+        stored = ""
+        for part in path.split("/"):
+            names = (os.path.join(stored, name) for name in spellings(part))
+            found = (name for name in names if part.isascii() or os.path.lexists(root / name))
+            stored = next(found, os.path.join(stored, part))
+        target = self._inside(root, stored)
         if target is None:
+            if not Path(os.path.realpath(root / stored)).is_relative_to(root):
+                logger.warning(
+                    "%r is a 404, since a link on its way leads out of the source's folder; "
+                    "make the link's target a named source, or copy the file in",
+                    path,
+                )
             raise no_such_file(path)
         return root, target.relative_to(root).parts
 

@@ -1,0 +1,75 @@
+"""`fm=json`: what a page must know of a picture before it arrives."""
+
+import json
+from base64 import b64encode
+from functools import partial
+from typing import Any
+
+from fastapi import Request, Response
+
+from bmmv.errors import Error
+from bmmv_server.cache.bodies import Body
+from bmmv_server.drawing import svg
+from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.errors import UnavailableError
+from bmmv_server.providers.scans import is_large_scan
+from bmmv_server.services import Services
+from bmmv_server.urls.imgix.options import Options
+from bmmv_server.urls.imgix.recipes import recipe_for
+from bmmv_server.web.answers import answer, document
+
+_MEDIA_TYPES = {
+    "svg": svg.MEDIA_TYPE,
+    "pdf": "application/pdf",
+    "ico": "image/x-icon",
+    "pnm": "image/x-portable-anymap",
+}
+_PLACEHOLDER_SIDE, _PLACEHOLDER_QUALITY = 32, 40
+
+
+async def metadata(request: Request, services: Services, path: str, options: Options) -> Response:
+    found = await answer(request, services.library, path)
+    facts = found.images[0].facts
+    fields = _of_the_file(facts)
+    # The file's own facts are still worth having where no picture can be made.
+    try:
+        width, height = _still(options, facts).result_size
+        fields["Output"] = {"PixelWidth": width, "PixelHeight": height}
+        if facts.encoded or not is_large_scan(facts):
+            found = await answer(request, services.library, path, partial(_placeholder, options))
+            assert found.body
+            encoded = b64encode(found.body.data).decode()
+            fields["placeholder"] = f"data:{found.body.media_type};base64,{encoded}"
+    except UnavailableError:
+        raise
+    except Error:
+        pass
+    return document(request, found, Body.of(json.dumps(fields).encode(), "application/json"))
+
+
+def _still(options: Options, facts: Facts) -> Recipe:
+    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", frame=1)
+    return recipe_for(plain._replace(fm="webp", q=_PLACEHOLDER_QUALITY), facts)
+
+
+def _placeholder(options: Options, facts: Facts) -> Recipe:
+    recipe = _still(options, facts).within(_PLACEHOLDER_SIDE)
+    return recipe._replace(draft=False)
+
+
+def _of_the_file(facts: Facts) -> dict[str, Any]:
+    """Under imgix's names. Of the file's own metadata, only the credit is told."""
+    kind = facts.original_format or "x-bmmv"
+    credit = {"Copyright": facts.copyright, "Artist": facts.author}
+    fields = {
+        "Content-Type": _MEDIA_TYPES.get(kind, f"image/{kind}"),
+        "Content-Length": facts.original_bytes and str(facts.original_bytes),
+        "PixelWidth": facts.width,
+        "PixelHeight": facts.height,
+        "ColorModel": "RGB" if facts.channels > 2 else "Gray",
+        "HasAlpha": facts.has_alpha,
+        "ImageCount": facts.frames,
+        "TIFF": {name: text for name, text in credit.items() if text} or None,
+    }
+    return {name: value for name, value in fields.items() if value is not None}
