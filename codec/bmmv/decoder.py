@@ -11,7 +11,7 @@ from bmmv.errors import OptionError
 from bmmv.header import Bytes, Header
 from bmmv.methods.default.drawing import draw
 from bmmv.methods.interface import Pixels
-from bmmv.options import SRGB, check_colour_space, check_max_pixels, check_threads
+from bmmv.options import SRGB, check_colour_space, check_max_pixels, check_threads, check_whole
 from bmmv.sizes import MAX_PIXELS, SIZES, STAGE_REDUCTIONS, Region
 from bmmv.streams import Streams
 
@@ -40,8 +40,8 @@ class Decoder:
         `cache_bytes` limits what is kept from one `render` for the next. The parts of the picture
         that have gone unused longest are freed, and decoded again if they are needed.
         """
-        if cache_bytes is not None and not (isinstance(cache_bytes, int) and cache_bytes >= 0):
-            raise OptionError(f"cache_bytes must be a whole number from 0, not {cache_bytes!r}")
+        if cache_bytes is not None:
+            cache_bytes = check_whole(cache_bytes, "cache_bytes", 0)
         with self._lock:
             self._finished, self._cache_bytes = True, cache_bytes
 

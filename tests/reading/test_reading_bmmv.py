@@ -25,7 +25,7 @@ def test_a_file_or_a_cut_is_the_picture_that_it_decodes_to(data, options):
 
 
 def test_a_prefix_is_read_and_named(data):
-    assert_shows(data[:900], bmmv.decode(data[:900]), warns=["prefix"])
+    assert_shows(data[:900], bmmv.decode(data[:900]), warns=["only 900 of"])
     assert np.array_equal(Image.open(io.BytesIO(data[:900])), bmmv.decode(data[:900]))
 
 

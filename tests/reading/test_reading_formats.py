@@ -13,6 +13,7 @@ from made_files import assert_shows, bmp, flat, noise, png, png_chunk, read, sav
 from PIL import Image
 
 import bmmv
+from bmmv.reading.formats import heic
 
 EXACT = ("PNG", "WEBP", "TIFF", "BMP", "PPM", "JPEG2000")
 LOSSY = ("JPEG", "AVIF", "HEIC")
@@ -219,9 +220,18 @@ def test_a_bare_jpeg_2000_codestream():
     assert_shows(imagecodecs.jpeg2k_encode(noise(), codecformat="j2k"), noise())
 
 
-def test_heic_is_read_by_a_library_without_known_flaws_or_a_gpl_encoder(monkeypatch):
+def test_heic_is_read_by_a_library_without_critical_flaws_or_a_gpl_encoder(monkeypatch):
     file = saved(scene(48, 32), "HEIC")
     assert "x265" not in pi_heif.libheif_info()["encoders"]
     monkeypatch.setattr(pi_heif, "libheif_version", lambda: "1.23.0")
     with pytest.raises(bmmv.UnsupportedError, match="pip uninstall pi-heif"):
         read(file)
+
+
+def test_pillow_heif_reads_heic_if_its_libheif_is_the_newer(monkeypatch):
+    file = saved(scene(48, 32), "HEIC")
+    expected = read(file).pixels
+    monkeypatch.setattr(heic, "_LIBRARIES", ("pi_heif", "pillow_heif", "not_installed"))
+    monkeypatch.setattr(pi_heif, "libheif_version", lambda: "1.23.0")
+    monkeypatch.delattr(pi_heif, "open_heif")
+    assert np.array_equal(read(file).pixels, expected)

@@ -1,5 +1,6 @@
 """Tells a file's format from its first bytes, never from its name."""
 
+import codecs
 import re
 
 from bmmv.errors import UnsupportedError
@@ -29,13 +30,14 @@ _MARKUP = rb"(?i)(\xef\xbb\xbf)?\s*(<\?xml.*?>\s*|<!--.*?-->\s*){0,4}"
 _OTHERS = (
     ("a PDF document", rb"%PDF"),
     ("an EPS or PostScript drawing", rb"%!|\xc5\xd0\xd3\xc6"),
-    ("an SVG drawing", _MARKUP + rb"<(!doctype\s+)?svg"),
+    ("an SVG drawing", _MARKUP + rb"<(!doctype\s+)?(\w+:)?svg"),
     ("an HTML page", _MARKUP + rb"<(!doctype\s+html|html|head|body|title|script|meta|h1|div)"),
     (CAMERA_RAW, rb"II\*\0....CR|IIR[OS]|MMOR|IIU\0|FUJIFILM|FOVb|\0MRM|....ftypcrx |II.{4}HEAP"),
     ("a JPEG XR image", rb"II\xbc"),
     ("an OpenEXR or Radiance image", rb"v/1\x01|#\?(RADIANCE|RGBE)"),
     ("a Photoshop document", rb"8BPS"),
     ("a video", rb"....(ftyp|moov)|\x1a\x45\xdf\xa3|RIFF....AVI "),
+    ("a gzip archive or a compressed SVG drawing", rb"\x1f\x8b"),
     ("a ZIP archive or an office document", rb"PK\x03\x04"),
     ("a Git LFS pointer to a file that was not fetched", rb"version https://git-lfs"),
     ("a data: URL, whose base64 must be decoded first", rb"data:image/"),
@@ -49,6 +51,8 @@ def format_of(start: bytes) -> str | None:
 
 
 def kind_of(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        start = start.decode("utf-16", "ignore").encode()
     kinds = (kind for kind, signature in _OTHERS if re.match(signature, start, re.DOTALL))
     return next(kinds, "not an image of a known format")
 

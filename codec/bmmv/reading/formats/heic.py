@@ -1,29 +1,39 @@
 """The primary image of a HEIC file. libheif turns and crops it."""
 
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+
 import numpy as np
-import pi_heif
 
 from bmmv.errors import UnsupportedError
 from bmmv.reading.formats import heif
 from bmmv.reading.stored import Metadata, Opened, Raster, span_of_bits
 
+_LIBRARIES = ("pi_heif", "pillow_heif")
 # Earlier ones can be made to run code from a crafted file (CVE-2026-84383, among others).
 _OLDEST_LIBHEIF = (1, 23, 4)
 
 
-def _check_library() -> None:
-    """The discontinued pi-heif installs under the same name, and can overwrite ours."""
-    version = pi_heif.libheif_version()
-    if tuple(map(int, version.split(".")[:3])) < _OLDEST_LIBHEIF:
+def _libheif_version(library: ModuleType) -> tuple[int, ...]:
+    return tuple(map(int, library.libheif_version().split(".")[:3]))
+
+
+def _newest_library() -> ModuleType:
+    """pillow-heif gets libheif's fixes sooner, but holds GPL code and so is not a dependency."""
+    installed = [import_module(name) for name in _LIBRARIES if find_spec(name)]
+    library = max(installed, key=_libheif_version)
+    # The discontinued pi-heif installs under the same name as pi-heif-decoder, and can replace it.
+    if _libheif_version(library) < _OLDEST_LIBHEIF:
         raise UnsupportedError(
-            f"HEIC is not read with libheif {version}, which has security flaws; run "
-            "pip uninstall pi-heif && pip install --force-reinstall --no-deps pi-heif-decoder"
+            f"HEIC is not read with libheif {library.libheif_version()}, which has security flaws; "
+            "run pip uninstall pi-heif && pip install --force-reinstall --no-deps pi-heif-decoder"
         )
+    return library
 
 
 def read_header(data: memoryview) -> Opened:
-    _check_library()
-    file = pi_heif.open_heif(
+    file = _newest_library().open_heif(
         heif.without_metadata(data), convert_hdr_to_8bit=False, hdr_to_16bit=False
     )
     image = file[file.primary_index]

@@ -18,7 +18,7 @@ def read_header(data: memoryview) -> Opened:
         raster = Raster(decoder.decode(data, max_pixels=limit, colour_space=info.colour_space))
         if len(data) < info.bytes:
             raster.warnings.append(
-                f"the bmmv file is a prefix, {len(data)} of {info.bytes} bytes, and lacks detail"
+                f"the .bmmv file has only {len(data)} of its {info.bytes} bytes, and lacks detail"
             )
         return raster
 
