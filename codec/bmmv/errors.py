@@ -1,8 +1,8 @@
-"""Every refusal that the codec makes."""
+"""The errors that the codec raises."""
 
 
 class Error(Exception):
-    """The base of every refusal."""
+    """The base class of all the others."""
 
 
 class OptionError(Error, ValueError):

@@ -12,14 +12,14 @@ _FOLDER = Path(__file__).parent / "_lib"
 _BUILDS = {"avx2": "core_avx2", "baseline": "core", "off": "core_plain"}
 
 NEED_MORE, TOO_LARGE = 1, 5
-_REFUSALS: dict[int, tuple[type[Error], str]] = {
+_ERRORS: dict[int, tuple[type[Error], str]] = {
     NEED_MORE: (TruncatedError, "too few bytes for the header of a .bmmv file; read more of it"),
     2: (UnsupportedError, "not a .bmmv file: it does not start with BMMV"),
     3: (UnsupportedError, "the file has a newer format version or feature; upgrade bmmv"),
-    4: (DamagedError, "the .bmmv file is damaged: a header or the framing of a chunk is wrong"),
-    TOO_LARGE: (LimitError, "the .bmmv data is past 2 GiB, or has too many tiny chunks to cut"),
+    4: (DamagedError, "the .bmmv file is damaged; copy or download it again"),
+    TOO_LARGE: (LimitError, "the .bmmv data is over 2 GiB, or has too many tiny chunks to cut"),
     6: (LimitError, "there is not enough memory for this image"),
-    9: (DamagedError, "a part belongs to another image, or continues a cut that is not before it"),
+    9: (DamagedError, "the appended bytes belong to another image, or to a different cut"),
 }
 
 
@@ -115,12 +115,12 @@ def core() -> ctypes.CDLL:
 
 def check(status: int) -> None:
     if status:
-        kind, message = _REFUSALS.get(status, (Error, f"the core failed with status {status}"))
+        kind, message = _ERRORS.get(status, (Error, f"the core failed with status {status}"))
         raise kind(message)
 
 
 def allocated(address: int | None) -> int:
     if not address:
-        kind, message = _REFUSALS[6]
+        kind, message = _ERRORS[6]
         raise kind(message)
     return address

@@ -54,7 +54,7 @@ def check_encoder(value: object) -> int:
 
 
 def check_region(value: object, name: str = "region") -> Region:
-    """Four whole numbers as a Region. `name` is what a refusal calls the option."""
+    """Four whole numbers as a Region. `name` is what an error calls the option."""
     numbers = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(numbers, tuple | list) or len(numbers) != len(Region._fields):
         raise OptionError(f"{name} must be (x, y, width, height) in pixels, not {value!r}")

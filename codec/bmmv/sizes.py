@@ -59,7 +59,7 @@ _REDUCTIONS = {size_name(reduction): reduction for reduction in range(MAX_REDUCT
 
 
 def size_reduction(size: str, option: str = "size") -> int:
-    """The reduction that a size names. `option` is the name that a refusal gives it."""
+    """The reduction that a size names. `option` is the name that an error gives it."""
     if not isinstance(size, str) or size not in _REDUCTIONS:
         raise OptionError(
             f"{option} must be one of {', '.join(SIZES)}, or smaller by a power of four "

@@ -92,7 +92,7 @@ def parse_format(text: str, choices: Sequence[str], name: str = "format") -> str
 
 
 def parse_colour(text: str, name: str = "background") -> tuple[int, int, int]:
-    """A CSS colour, or its hex digits alone, since # would end an address."""
+    """A CSS colour, or its hex digits alone, since # would end a URL."""
     from PIL import ImageColor
 
     tidy = _tidy(text)
@@ -111,7 +111,7 @@ def check_names(given: Iterable[str], valid: Collection[str]) -> None:
     """Refuse the first option that is not one of `valid`."""
     for name in given:
         if name not in valid:
-            listed = f"the options are {', '.join(valid)}" if valid else "none is taken here"
+            listed = f"the options are {', '.join(valid)}" if valid else "there are no options here"
             raise OptionError(f"unknown option {name!r}{_hint(_tidy(name), valid)}; {listed}")
 
 

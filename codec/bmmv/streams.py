@@ -34,7 +34,7 @@ class Streams:
             height, width, _ = Header.parse(self._first_bytes).shape
             remedy = "; raise max_pixels to read it" if width * height <= _MAX_WORD else ""
             raise LimitError(
-                f"the image has {width}x{height} pixels, past the limit of "
+                f"the image has {width}x{height} pixels, over the limit of "
                 f"{self._max_pixels:,}{remedy}"
             )
         if status != native.NEED_MORE:

@@ -104,7 +104,7 @@ def test_a_decoded_folder_does_not_replace_its_originals(run, photo):
     original = photo("in/a.png").read_bytes()
     run("encode", "in")
     result = run("decode", "in", "-o", "in", "--width=9")
-    assert (result.code, "may be its original" in result.err) == (1, True)
+    assert (result.code, "may be the original" in result.err) == (1, True)
     assert Path("in/a.png").read_bytes() == original
     for width in (9, 10):
         assert written(run("decode", "in", "-o", "in", "--format=webp", "--width", width)) == ["a"]

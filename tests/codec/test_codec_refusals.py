@@ -40,7 +40,7 @@ def test_what_came_before_damage_can_still_be_drawn():
 
 
 def test_limits_and_bad_choices_are_named():
-    with pytest.raises(bmmv.LimitError, match="160x120 pixels, past the limit of 100"):
+    with pytest.raises(bmmv.LimitError, match="160x120 pixels, over the limit of 100"):
         bmmv.decode(DATA, max_pixels=100)
     with pytest.raises(bmmv.OptionError, match="size must be one of"):
         bmmv.decode(DATA, size="1/8")

@@ -130,7 +130,7 @@ def test_ssimulacra_2_on_request(compare, monkeypatch):
 @pytest.mark.parametrize("name", ["photo.jpg", "photo.png"])
 def test_the_bias_of_a_jpeg_original_is_named(compare, name):
     *_, messages = compare(PHOTO[:8, :8], "--max-bytes=1", name=name)
-    assert ("favours JPEG" in messages) == (name == "photo.jpg")
+    assert ("favour JPEG" in messages) == (name == "photo.jpg")
 
 
 def test_a_region_to_standard_output(compare):

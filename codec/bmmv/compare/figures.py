@@ -6,8 +6,8 @@ from bmmv.compare.scores import SSIMULACRA_2
 
 def explanation(comparison: Comparison) -> str:
     text = (
-        "The default method shows prefixes of one file for each tuning. Every other file is "
-        "encoded for its budget, and a format with a quality setting gets the highest that fits. "
+        "The two bmmv rows each show the first bytes of one file. The other rows are encoded "
+        "again for each size, at the highest quality that fits. "
         "Higher scores are better; PSNR is in dB. The default tuning aims at SSIMULACRA 2"
     )
     return text + ("." if SSIMULACRA_2 in comparison.metrics else ", which --ssimulacra2 reports.")

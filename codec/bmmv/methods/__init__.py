@@ -29,7 +29,7 @@ def check(options: EncodeOptions, shape: Shape | None = None) -> None:
             if name not in honoured and getattr(options, name) != getattr(defaults, name):
                 raise OptionError(
                     f"method {options.method} lacks the option {name}; "
-                    f"it has {', '.join(sorted(honoured))}"
+                    f"its options are {', '.join(sorted(honoured))}"
                 )
     if shape is not None:
         check_pixels(options.method, shape)

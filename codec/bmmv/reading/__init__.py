@@ -158,7 +158,7 @@ def _check_size(width: int, height: int, max_pixels: int) -> None:
         raise UnsupportedError(f"{size}, and holds no picture")
     if width * height > max_pixels:
         raise LimitError(
-            f"{size}, past the limit of max_pixels={max_pixels}; shrink it or raise the limit"
+            f"{size}, over the limit of max_pixels={max_pixels}; shrink it or raise the limit"
         )
     if max(width, height) > MAX_SIDE:
-        raise LimitError(f"{size}, past the limit of {MAX_SIDE} a side; shrink or split it")
+        raise LimitError(f"{size}, over the limit of {MAX_SIDE} a side; shrink or split it")

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from bmmv.errors import OptionError
 from bmmv.reading.formats import SUFFIXES
 from bmmv.sizes import MAX_PIXELS, Region
@@ -17,10 +15,10 @@ if TYPE_CHECKING:
     from bmmv.compare.measure import Comparison
     from bmmv.methods.interface import Pixels
 
-_OUTPUT_HELP = "The page, or - for standard output. By default NAME.compare.html in this folder."
-_BYTES_HELP = "A budget, such as 8k. Repeat it for a curve. By default 0.25 to 2 bits per pixel."
-_REGION_HELP = "The part to code. By default all, or the middle megapixel of a larger image."
-_SCORE_HELP = "Report SSIMULACRA 2 in place of SSIM. It is slower, and needs its package."
+_OUTPUT_HELP = "The HTML page to write, or - for standard output. By default NAME.compare.html."
+_BYTES_HELP = "A file size to compare at, such as 8k. May be repeated. By default there are four."
+_REGION_HELP = "The part to compare. By default all, or the middle megapixel of a larger image."
+_SCORE_HELP = "Score by SSIMULACRA 2, not SSIM. It is slower, and needs pip install ssimulacra2."
 
 
 def compare(
@@ -28,10 +26,10 @@ def compare(
     output: Annotated[Path | None, flags.option("OUT", _OUTPUT_HELP, "--output", "-o")] = None,
     max_bytes: Annotated[list[str] | None, flags.option("BYTES", _BYTES_HELP)] = None,
     region: Annotated[flags.Text, flags.option("X,Y,W,H", _REGION_HELP)] = None,
-    ssimulacra2: Annotated[bool, typer.Option("--ssimulacra2", help=_SCORE_HELP)] = False,
+    ssimulacra2: Annotated[bool, flags.switch("--ssimulacra2", _SCORE_HELP)] = False,
     max_pixels: flags.MaxPixels = str(MAX_PIXELS),
 ) -> None:
-    """Code an image with every method, JPEG, WebP, JPEG 2000 and AVIF; write a table and a page."""
+    """Compare bmmv with JPEG, WebP, JPEG 2000 and AVIF on one image, at equal file sizes."""
     from bmmv.compare.page import page
 
     title = "image" if source == STANDARD else source.name
@@ -66,7 +64,7 @@ def _read(source: Path, wanted: Region | None, max_pixels: int) -> tuple["Pixels
         extent += "" if wanted else " (--region chooses another part)"
     notes = [f"{extent}.", *picture.warnings]
     if source.is_file() and probe(source, max_pixels).format == "JPEG":
-        notes.append("A JPEG as the original favours JPEG and dct-speck, which share its blocks.")
+        notes.append("The original is a JPEG. Its 8×8 blocks favour JPEG and dct-speck.")
     return crop(picture.pixels, part), notes
 
 

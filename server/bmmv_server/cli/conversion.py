@@ -70,4 +70,6 @@ def convert(conversion: Conversion, inputs: list[Path], output: str | None, forc
 def _refuse_original(source: Path, target: Path, receipt: Receipt) -> None:
     """photo.jpg beside photo.bmmv is most likely what that was encoded from."""
     if identity(target) and target.parent.samefile(source.parent) and not receipt.made_here:
-        raise OptionError(f"{target} may be its original; name another folder, or add --force")
+        raise OptionError(
+            f"{target} exists and may be the original; name another folder, or add --force"
+        )

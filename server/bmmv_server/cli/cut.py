@@ -11,9 +11,9 @@ from bmmv_server.cli.conversion import Conversion, Made, convert
 from bmmv_server.cli.files import read_whole, refuse_image_suffix
 from bmmv_server.cli.outputs import names_folder
 
-_HAVE_HELP = "Only what a holder of the cut of this size lacks, to be appended to that cut."
-_WIDTH_HELP = "The fewest bytes that look right when shown this wide."
-_QUALITY_HELP = f"The SSIMULACRA 2 score to aim at, at that width. {DEFAULT_QUALITY} by default."
+_HAVE_HELP = "The size that you have already cut. Write only the bytes to append to that file."
+_WIDTH_HELP = "Keep only the bytes that the picture needs when it is shown this wide."
+_QUALITY_HELP = f"How good it should look at that width. The default is {DEFAULT_QUALITY}."
 
 
 def cut(
@@ -27,7 +27,7 @@ def cut(
     quality: Annotated[flags.Text, flags.option("1..100", _QUALITY_HELP, "--quality", "-q")] = None,
     force: flags.Force = False,
 ) -> None:
-    """Select a width, size, region or byte budget from .bmmv files, without encoding again."""
+    """Make smaller .bmmv files from larger ones, without encoding again."""
     if not names_folder(output):
         refuse_image_suffix(Path(output))
     if width is not None or quality is not None:

@@ -1,4 +1,4 @@
-"""`bmmv decode`: .bmmv files, or any prefix of one, to ordinary images."""
+"""`bmmv decode`: .bmmv files, whole or incomplete, to ordinary images."""
 
 import io
 import math
@@ -12,7 +12,7 @@ import bmmv
 from bmmv import gamut, spelling
 from bmmv.errors import OptionError
 from bmmv.header import Header
-from bmmv.options import COLOUR_SPACES, DISPLAY_P3, SRGB, check_colour_space
+from bmmv.options import DISPLAY_P3, SRGB, check_colour_space
 from bmmv.resampling import resample
 from bmmv.sizes import MAX_PIXELS, size_name
 from bmmv.widths import reduction_for_scale
@@ -37,9 +37,9 @@ _WITH_PROFILE = (*_WITH_ALPHA, "jpeg")
 _MODES = {"ppm": "RGB", "pgm": "L"}
 _WHITE = (255, 255, 255)
 _FORMAT_HELP = f"One of {', '.join(_WRITERS)}. The default is OUT's suffix, or png."
-_QUALITY_HELP = "For JPEG and WebP, 92 by default. For AVIF, 85."
-_SPACE_HELP = f"One of {', '.join(COLOUR_SPACES)}. The default is srgb."
-_BACKGROUND_HELP = "Put this colour behind transparency. Formats without alpha get white."
+_QUALITY_HELP = "The default is 92 for JPEG and WebP, and 85 for AVIF."
+_SPACE_HELP = "srgb by default. display-p3 keeps the colours that sRGB cannot show."
+_BACKGROUND_HELP = "Fill transparent parts with this colour. JPEG, BMP and PNM get white."
 
 
 def decode(
@@ -57,7 +57,7 @@ def decode(
     force: flags.Force = False,
     colour_space: Annotated[flags.Text, flags.option("NAME", _SPACE_HELP)] = None,
 ) -> None:
-    """Decode .bmmv files, or any prefix of one, to ordinary images."""
+    """Convert .bmmv files, whole or incomplete, to PNG, JPEG and other formats."""
     if not names_folder(output):
         Inputs(inputs).refuse_overwrite(Path(output))
     name = _choose_format(format_name, output)

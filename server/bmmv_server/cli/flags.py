@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from bmmv.options import METHODS, TUNES
+from bmmv.options import METHODS
 from bmmv.sizes import SIZES
 
 T = TypeVar("T")
@@ -27,27 +27,35 @@ def argument(metavar: str, text: str) -> Any:
 
 
 Text = str | None
-Images = Annotated[list[Path], argument("IN...", "Images or folders, or - for standard input.")]
+Images = Annotated[list[Path], argument("IN", "Images or folders, or - for standard input.")]
 Encoded = Annotated[
-    list[Path], argument("IN...", ".bmmv files, cuts, prefixes or folders; - is standard input.")
+    list[Path],
+    argument("IN", ".bmmv files or folders, or - for standard input. A file may be incomplete."),
 ]
 Output = Annotated[
     str, option("OUT", "A file, a folder, or - for standard output.", "--output", "-o")
 ]
-Force = Annotated[bool, switch("--force", "Write outputs that are up to date, too.")]
-Quality = Annotated[
-    Text, option("1..100", "The default looks like the original.", "--quality", "-q")
+Force = Annotated[
+    bool, switch("--force", "Write every output, even if it is up to date or may be an original.")
 ]
-MaxBytes = Annotated[Text, option("BYTES", "The most bytes to use, such as 8000, 8k or 1.5MB.")]
+_QUALITY_HELP = "Higher is sharper and larger. The default, 80, looks like the original."
+Quality = Annotated[Text, option("1..100", _QUALITY_HELP, "--quality", "-q")]
+MaxBytes = Annotated[Text, option("BYTES", "The largest file to write, such as 8000, 8k or 1.5MB.")]
 Lossless = Annotated[bool, switch("--lossless", "Keep every visible pixel exactly.")]
-Tune = Annotated[Text, option("NAME", f"What to optimise: {', '.join(TUNES)}.")]
-Roi = Annotated[Text, option("X,Y,W,H", "The part that sharpens first.")]
-Method = Annotated[Text, option("NAME", f"One of {', '.join(METHODS)}.")]
-FormatVersion = Annotated[Text, option("N", "1 writes a file that every release can read.")]
-Size = Annotated[Text, option("SIZE", f"By area: {', '.join(SIZES)}, or 1/256 and smaller.")]
-Region = Annotated[Text, option("X,Y,W,H", "Only this part, in full-size pixels.")]
-Threads = Annotated[Text, option("N", "The most threads to use.")]
-MaxPixels = Annotated[str, typer.Option(metavar="PIXELS", help="Refuse larger images.")]
+Tune = Annotated[
+    Text, option("NAME", "visual, the default, looks best. psnr has the least squared error.")
+]
+Roi = Annotated[Text, option("X,Y,W,H", "The part of the picture that sharpens first.")]
+_METHOD_HELP = f"{METHODS[0]} by default. For research: {', '.join(METHODS[1:])}."
+Method = Annotated[Text, option("NAME", _METHOD_HELP)]
+FormatVersion = Annotated[Text, option("N", "Give 1 for a file that bmmv 1.0 can read.")]
+_SIZE_HELP = f"A fraction of the area: {', '.join(SIZES)}. 1/4 is half the width and height."
+Size = Annotated[Text, option("SIZE", _SIZE_HELP)]
+Region = Annotated[Text, option("X,Y,W,H", "Only this part, in pixels of the full-size picture.")]
+Threads = Annotated[Text, option("N", "The most threads to use. The default is one for each core.")]
+MaxPixels = Annotated[
+    str, typer.Option(metavar="PIXELS", help="Refuse an image with more pixels than this.")
+]
 
 
 def parsed(parse: Callable[[str, str], T], text: str | None, name: str) -> T | None:

@@ -28,12 +28,15 @@ _STAGE_FIELDS = ("size", "width", "height", "end", "finished")
 
 
 def info(
-    sources: Annotated[
-        list[Path], flags.argument("IN...", ".bmmv files, or - for standard input.")
-    ],
-    as_json: Annotated[bool, flags.switch("--json", "One line of JSON a file.")] = False,
+    sources: Annotated[list[Path], flags.argument("IN", ".bmmv files, or - for standard input.")],
+    as_json: Annotated[
+        bool, flags.switch("--json", "Print one line of JSON for each file.")
+    ] = False,
 ) -> None:
-    """Show the dimensions, the method and the stages of .bmmv files."""
+    """Describe .bmmv files, and how many bytes each of their sizes needs.
+
+    A size shows well after the first `end` bytes, and is final after `finished`.
+    """
     batch = Batch()
     for source in sources:
         with batch.attempt(source):

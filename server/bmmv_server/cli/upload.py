@@ -18,7 +18,7 @@ from bmmv_server.cli.messages import printable, say
 if TYPE_CHECKING:
     from bmmv_server.cli.client import Client, Uploaded
 
-_KEY_HELP = "The server's key. Other users of a machine can see a flag, but not the variable."
+_KEY_HELP = "The server's API key. Prefer the variable: other users of a machine can see a flag."
 
 
 def upload(
@@ -36,7 +36,7 @@ def upload(
     roi: flags.Roi = None,
     method: flags.Method = None,
 ) -> None:
-    """Upload images, and print the address and the path of each."""
+    """Upload images to a server, and print the URL of each beside its path."""
     from bmmv_server.cli.client import Client
 
     query = flags.given(

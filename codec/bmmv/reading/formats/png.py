@@ -60,7 +60,7 @@ def read_header(data: memoryview) -> Opened:
     if colour_type not in _CHANNELS:
         raise DamagedError(f"the PNG file is damaged: there is no colour type {colour_type}")
     if max(width, height) > MAX_SIDE:
-        raise LimitError(f"the PNG file is {width}×{height} pixels, past {MAX_SIDE} a side")
+        raise LimitError(f"the PNG file is {width}×{height} pixels, over {MAX_SIDE} a side")
     channels = _CHANNELS[colour_type] + (colour_type < 4 and b"tRNS" in known)
     bodies = {kind: chunk.body for kind, chunk in known.items()}
     exif, frames = bodies.get(b"eXIf", b""), int.from_bytes(bodies.get(b"acTL", b"")[:4])
