@@ -1,4 +1,4 @@
-/** A share of the stored picture's pixels. Smaller powers of four work too. */
+/** A fraction of the stored picture's pixels. Smaller powers of four work too. */
 export type Size = "full" | "1/4" | "1/16" | "1/64" | `1/${number}`;
 
 export interface Stage {
@@ -29,6 +29,8 @@ export interface BmmvImgAttributes {
   /** Shows this size of the stored picture, whatever the box needs. */
   size?: Size | "";
   decoder?: "auto" | "wasm" | "server" | "";
+  /** A URL, usually a data URI, to show until the first bytes are drawn. */
+  placeholder?: string;
   loading?: "eager" | "lazy" | "";
   crossorigin?: "anonymous" | "use-credentials" | "";
   fetchpriority?: "high" | "low" | "auto" | "";

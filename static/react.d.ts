@@ -11,6 +11,8 @@ export interface BmmvImgProps
     Omit<HTMLAttributes<BmmvImgElement>, "onLoad" | "onError">,
     Omit<BmmvImgAttributes, "srcset" | "crossorigin" | "fetchpriority"> {
   srcSet?: string;
+  /** The picture is on the first screen: a page from a server preloads its first bytes. */
+  priority?: boolean;
   crossOrigin?: BmmvImgAttributes["crossorigin"];
   fetchPriority?: BmmvImgAttributes["fetchpriority"];
   onStage?: (event: BmmvImgEventMap["stage"]) => void;

@@ -5,6 +5,7 @@
 /** @import { BmmvImgProps } from "./react.js" */
 import { createElement, forwardRef, useEffect, useImperativeHandle, useRef } from "react";
 import "./bmmv-img.js";
+import { boxHolder, fallback, preloads } from "./react-server.js";
 
 /**
  * React binds neither `onLoad` nor `onError` on a custom element.
@@ -12,8 +13,8 @@ import "./bmmv-img.js";
  * @param {ForwardedRef<BmmvImgElement>} outer
  */
 function render(props, outer) {
-  const { onStage, onLoad, onError, className, srcSet, crossOrigin, fetchPriority, ...rest } =
-    props;
+  const { onStage, onLoad, onError, className, srcSet, crossOrigin, ...others } = props;
+  const { priority, fetchPriority = priority ? "high" : undefined, children, ...rest } = others;
   const inner = useRef(/** @type {BmmvImgElement | null} */ (null));
   const handlers = useRef({ onStage, onLoad, onError });
   const heard = useRef(false);
@@ -37,7 +38,7 @@ function render(props, outer) {
     heard.current = true;
     return () => listening.abort();
   }, []);
-  return createElement("bmmv-img", {
+  const attributes = {
     ...rest,
     ref: inner,
     class: className,
@@ -46,7 +47,14 @@ function render(props, outer) {
     fetchpriority: fetchPriority,
     // The element gives itself a role and a label.
     suppressHydrationWarning: true,
-  });
+  };
+  return createElement(
+    "bmmv-img",
+    attributes,
+    boxHolder(props),
+    fetchPriority === "high" && preloads(props),
+    children ?? fallback(props),
+  );
 }
 
 export const BmmvImg = forwardRef(render);

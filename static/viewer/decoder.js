@@ -1,11 +1,16 @@
 /** @import { Extent, Fault, Job, Rect, Reply } from "./types.js" */
-import { WORKER_TEXT, decoderAddress, workerFromFile } from "./files.js";
+import { WORKER_TEXT, decoderUrl, workerFromFile } from "./files.js";
+import { joined } from "./http.js";
+import { lastByteAt } from "./link.js";
 import { isSmall } from "./sizes.js";
 
 const MAX_WORKERS = Math.min(4, navigator.hardwareConcurrency || 2);
 // WebAssembly memory never shrinks, so an idle worker is ended to give it back.
 const IDLE_MS = 10_000;
 const YIELD_MS = 400;
+const STALL_MS = 3000;
+// For this long after the network has failed, the decoder is not asked for again.
+const RETRY_MS = 1000;
 // In a file's header. See docs/format.md.
 const VERSION_AT = 4;
 const FEATURES_AT = 6;
@@ -15,23 +20,43 @@ const SHARP_LAYER = 2;
 export class Unsupported extends Error {}
 
 /** @param {Fault} fault */
-export const errorOf = ({ message, unsupported }) =>
-  new (unsupported ? Unsupported : Error)(message);
+export const errorOf = ({ message, unsupported, temporary }) =>
+  Object.assign(new (unsupported ? Unsupported : Error)(message), { temporary });
 
 /**
  * Once for all workers, and not by streaming, which needs the right content type.
  * @param {boolean} sharp
  */
 async function compile(sharp) {
-  const response = await fetch(decoderAddress(sharp), { priority: "high" });
-  if (!response.ok) throw new Error(`${response.url} answered ${response.status}`);
-  return WebAssembly.compile(await response.arrayBuffer());
+  const url = decoderUrl(sharp);
+  const fetching = new AbortController();
+  const chunks = [];
+  let activeAt = performance.now();
+  // While pictures' bytes come, the decoder may only be waiting behind them.
+  const watch = setInterval(() => {
+    if (performance.now() - Math.max(activeAt, lastByteAt) < STALL_MS) return;
+    fetching.abort(new TypeError(`${url} stalled`));
+  }, STALL_MS / 6);
+  try {
+    const { ok, status, body } = await fetch(url, { priority: "high", signal: fetching.signal });
+    if (!ok || !body) throw new Error(`${url} answered ${status}`);
+    for (let reader = body.getReader(), chunk; (chunk = (await reader.read()).value);) {
+      chunks.push(chunk);
+      activeAt = performance.now();
+    }
+  } catch (error) {
+    setTimeout(() => delete modules[+sharp], RETRY_MS);
+    throw error;
+  } finally {
+    clearInterval(watch);
+  }
+  return WebAssembly.compile(joined(chunks));
 }
 
 /** @type {Promise<WebAssembly.Module>[]} The decoder for photos, and the one for sharp layers. */
-let modules = [];
-/** @type {Set<Lane>} */
-const lanes = new Set();
+const modules = [];
+/** @type {Set<Thread>} */
+const threads = new Set();
 let lastId = 0;
 
 /** @param {boolean} sharp */
@@ -58,7 +83,7 @@ const workerFromText = () =>
   );
 
 /** One worker, and the replies that it owes. */
-class Lane {
+class Thread {
   users = 0;
   timer = 0;
   /** @type {((reply: Reply) => void)[]} */
@@ -79,14 +104,13 @@ class Lane {
       worker.postMessage({ ...job, module });
       return new Promise((resolve) => this.#owed.push(resolve));
     } catch (cause) {
-      return { fault: { message: `WebAssembly is unavailable: ${cause}`, unsupported: true } };
+      const message = `WebAssembly is unavailable: ${cause}`;
+      return { fault: { message, unsupported: true, temporary: cause instanceof TypeError } };
     }
   }
 
   async end() {
-    lanes.delete(this);
-    // A fault may have been the network's, and the browser's cache has what was not at fault.
-    if (!lanes.size) modules = [];
+    threads.delete(this);
     (await this.#worker.catch(() => {}))?.terminate();
   }
 }
@@ -94,7 +118,7 @@ class Lane {
 /** A decoder in one of a few shared workers. */
 export class Decoder {
   #id = ++lastId;
-  #lane;
+  #thread;
   #sharp = false;
   #small = false;
   /** @type {Promise<void> | undefined} The wait before the last drawing is written as a file. */
@@ -103,18 +127,19 @@ export class Decoder {
   #start = new Uint8Array();
 
   constructor() {
-    let [lane] = [...lanes].sort((a, b) => a.users - b.users);
-    if (!lane || (lane.users && lanes.size < MAX_WORKERS)) lanes.add((lane = new Lane()));
-    clearTimeout(lane.timer);
-    lane.users++;
-    this.#lane = lane;
+    let [thread] = [...threads].sort((a, b) => a.users - b.users);
+    if (!thread || (thread.users && threads.size < MAX_WORKERS))
+      threads.add((thread = new Thread()));
+    clearTimeout(thread.timer);
+    thread.users++;
+    this.#thread = thread;
     // An empty job fetches the decoder and starts it, while the picture is on its way.
     this.#ask();
   }
 
   /** @param {Partial<Job>} [job] */
   #ask(job) {
-    return this.#lane.ask({ ...job, id: this.#id, sharp: this.#sharp });
+    return this.#thread.ask({ ...job, id: this.#id, sharp: this.#sharp });
   }
 
   /**
@@ -124,8 +149,7 @@ export class Decoder {
    */
   feed(bytes, reduction) {
     if (this.#start) {
-      if (this.#start.length) bytes = Uint8Array.from([...this.#start, ...bytes]);
-      this.#start = bytes;
+      this.#start = bytes = joined([this.#start, bytes]);
       if (bytes.length <= FEATURES_AT) return this.#ask();
       this.#start = undefined;
       this.#sharp = bytes[VERSION_AT] > 1 && (bytes[FEATURES_AT] & SHARP_LAYER) > 0;
@@ -151,14 +175,14 @@ export class Decoder {
    */
   async file(type) {
     // Other pictures' drawings go first, but a large picture may be what the page is timed by.
-    const yields = this.#small && this.#lane.users > 1;
+    const yields = this.#small && this.#thread.users > 1;
     await (this.#turn ??= new Promise((resolve) => setTimeout(resolve, yields ? YIELD_MS : 0)));
     return (await this.#ask({ type })).file;
   }
 
   async close() {
-    const lane = this.#lane;
-    if (!--lane.users) lane.timer = setTimeout(() => lane.end(), IDLE_MS);
+    const thread = this.#thread;
+    if (!--thread.users) thread.timer = setTimeout(() => thread.end(), IDLE_MS);
     await this.#turn;
     this.#ask();
   }

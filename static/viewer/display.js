@@ -12,7 +12,7 @@ export class Display {
   #parent;
   /** @type {HTMLCanvasElement | undefined} */
   #canvas;
-  /** @type {string[]} The addresses of the exact picture, and perhaps of a smaller file. */
+  /** @type {string[]} The URLs of the exact picture, and perhaps of a smaller file. */
   #files = [];
   #near = true;
   /** @type {HTMLImageElement | undefined} Until it has loaded, the canvas is still shown. */
@@ -24,13 +24,17 @@ export class Display {
     this.#parent = parent;
   }
 
-  /** @param {ImageBitmap} bitmap */
-  paint(bitmap) {
-    const canvas = (this.#canvas ??= document.createElement("canvas"));
-    canvas.width = bitmap.width;
-    canvas.height = bitmap.height;
-    canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(bitmap);
-    this.show(canvas);
+  /** @param {ImageBitmap | HTMLImageElement} picture */
+  paint(picture) {
+    if (picture instanceof Image) {
+      this.show(picture);
+    } else {
+      const canvas = (this.#canvas ??= document.createElement("canvas"));
+      canvas.width = picture.width;
+      canvas.height = picture.height;
+      canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(picture);
+      this.show(canvas);
+    }
     this.painted = true;
   }
 
@@ -62,16 +66,26 @@ export class Display {
   /** @param {boolean} near whether the box is on the screen, or close to it */
   approach(near) {
     const [exact, small] = this.#files;
-    const address = (!near && small) || exact;
+    const url = (!near && small) || exact;
     this.#near = near;
-    if (address && this.image && this.image.src !== address) this.image.src = address;
+    if (url && this.image && this.image.src !== url) this.image.src = url;
+  }
+
+  /**
+   * Stands in until there is something else to show.
+   * @param {string} url
+   */
+  showPlaceholder(url) {
+    const fit = getComputedStyle(this.#parent).objectFit === "contain" ? "contain" : "cover";
+    this.#parent.style.background = `url(${JSON.stringify(url)}) center/${fit} no-repeat`;
   }
 
   /** @param {Node} [content] in place of the picture, which is freed */
   show(content) {
-    if (!content?.parentNode) this.#parent.replaceChildren(content ?? "");
+    if (content?.parentNode !== this.#parent) this.#parent.replaceChildren(content ?? "");
+    this.#parent.style.background = "";
     if (content !== this.#canvas) this.#canvas = undefined;
-    for (const address of this.#files.splice(0)) URL.revokeObjectURL(address);
+    for (const url of this.#files.splice(0)) URL.revokeObjectURL(url);
     this.image = undefined;
     this.painted = false;
   }

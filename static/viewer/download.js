@@ -1,77 +1,42 @@
-/** @import { Extent } from "./types.js" */
-import { serverImage } from "./addresses.js";
+/** @import { LinkUser } from "./types.js" */
+import { accepted, joined, persist } from "./http.js";
+import { LAST_WAVE, leave, noteBytes, turnFor } from "./link.js";
+import { serverImage, withOptions } from "./urls.js";
 
 const STALL_MS = 30_000;
-const RETRIES = 4;
-const BUSY_RETRIES = 60;
+// Giving up a request may cost its connection, so one with less than this to go is let finish.
+const SHORT_BYTES = 8000;
 
 /**
- * The stored picture's size, which a server gives only with a picture that it has drawn.
- * @param {Headers} [headers]
- * @returns {Extent | undefined}
+ * The bytes of a file, read as far as they are wanted and resumed after a dropped connection.
+ * @implements {LinkUser}
  */
-export function storedExtent(headers) {
-  const [width, height] = headers?.get("Bmmv-Natural-Size")?.split("x") ?? [];
-  return width ? { width: +width, height: +height } : undefined;
-}
-
-class Refusal extends Error {
-  /**
-   * @param {Response} response
-   * @param {string} [detail]
-   */
-  constructor({ status, url, headers }, detail) {
-    super(detail ?? `${url} answered ${status}`);
-    this.status = status;
-    this.final = status < 500 && status !== 429;
-    this.wait = Number(headers.get("Retry-After")) * 1000;
-  }
-}
-
-/** @param {Response} response */
-export async function accepted(response) {
-  if (response.ok) return response;
-  throw new Refusal(response, (await response.json().catch(() => null))?.detail);
-}
-
-/**
- * Repeats `attempt` after faults that may pass. A change in `progress` starts the count again.
- * @template T
- * @param {() => Promise<T>} attempt
- * @param {AbortSignal} signal
- * @param {() => number} [progress]
- */
-export async function persist(attempt, signal, progress) {
-  for (let tries = 0; ; tries++) {
-    const before = progress?.();
-    try {
-      return await attempt();
-    } catch (error) {
-      if (progress?.() !== before) tries = 0;
-      const { final, wait } = /** @type {Refusal} */ (error);
-      if (final || signal.aborted || tries >= (wait ? BUSY_RETRIES : RETRIES)) throw error;
-      await new Promise((resolve) => setTimeout(resolve, wait || 100 * 3 ** tries));
-    }
-  }
-}
-
-/** The bytes of a file, read as far as they are wanted and resumed after a dropped connection. */
 export class Download {
   /** @type {Uint8Array[]} */
   #chunks = [];
   #url = "";
+  /** The bytes that came from earlier URLs. */
   #start = 0;
-  wanted = 0;
   #plain = false;
-  /** @type {string | undefined} */
-  #total;
+  /** @type {(string | null | undefined)[]} The file's length and ETag, as they were first given. */
+  #version = [];
   /** @type {AbortController | undefined} */
   #reading;
+  /** Whether a request has been sent, and is not finished. */
+  #busy = false;
   #options;
+  wanted = 0;
   length = 0;
-  /** When the first byte came. */
-  began = 0;
-  /** @type {Headers | undefined} Of the latest reply. */
+  activeAt = 0;
+  /** @type {string[]} The values of `part=` that are still to be asked for. */
+  parts = [];
+  /** @type {number[]} Without parts: the offsets at which the ranges of the early waves end. */
+  waveEnds = [];
+  /** The wave of a request that is for all the rest. */
+  wave = 0;
+  /** @type {{ began: number, from: number } | undefined} The time and offset at which the reply that is coming in started. */
+  flow;
+  /** @type {Headers | undefined} Of the first reply. */
   headers;
   /** The host has no more. */
   ended = false;
@@ -80,12 +45,13 @@ export class Download {
   onchange = () => {};
 
   /** @param {RequestInit} [options] of every request */
-  constructor(options) {
+  constructor(options, distance = () => 0) {
     this.#options = options;
+    this.distance = distance;
   }
 
   /**
-   * Takes the next bytes from another address.
+   * Takes the next bytes from another URL.
    * @param {string} url
    * @param {boolean} [plain] ask with no range, which every browser caches
    */
@@ -94,7 +60,7 @@ export class Download {
     this.#url = url;
     this.#plain = plain;
     this.#start = this.length;
-    this.#total = undefined;
+    this.#version = [];
     this.ended = false;
     return this;
   }
@@ -107,7 +73,7 @@ export class Download {
     let failure;
     try {
       await persist(
-        () => this.#read(signal),
+        () => (this.parts.length ? this.#readParts(signal) : this.#readRanges(signal)),
         signal,
         () => this.length,
       );
@@ -116,14 +82,22 @@ export class Download {
     }
     if (signal.aborted) return;
     this.failure = failure;
-    this.#reading = undefined;
-    this.onchange();
+    this.stop();
   }
 
   stop() {
     this.#reading?.abort();
-    this.#reading = undefined;
+    this.#reading = this.flow = undefined;
+    this.#busy = false;
+    leave(this);
     this.onchange();
+  }
+
+  giveWay() {
+    const left = Math.min(this.wanted, Number(this.#version[0] ?? Infinity)) - this.length;
+    if (!this.#busy || left < SHORT_BYTES) return;
+    this.stop();
+    this.want(this.wanted);
   }
 
   /**
@@ -132,67 +106,119 @@ export class Download {
    * @param {number} end
    */
   slice(start, end) {
-    const bytes = new Uint8Array(end - start);
-    let at = 0;
-    for (const chunk of this.#chunks) {
-      if (at < end && at + chunk.length > start) {
-        bytes.set(chunk.subarray(Math.max(0, start - at), end - at), Math.max(0, at - start));
-      }
-      at += chunk.length;
-    }
-    return bytes;
-  }
-
-  /** @param {AbortSignal} signal */
-  async #read(signal) {
-    const before = this.length;
-    const held = before - this.#start;
-    const plain = this.#plain && !held;
-    const last = this.wanted - this.#start - 1;
-    // A stream has no ranges, but the file beside it has the same bytes.
-    const url =
-      held && serverImage(this.#url) ? this.#url.replace(/\/stream(?=$|[?#])/, ".bmmv") : this.#url;
-    const response = await fetch(url, {
-      ...this.#options,
-      signal,
-      // Any other header, If-Range among them, would cost a preflight.
-      headers: plain ? {} : { Range: `bytes=${held}-${last < Infinity ? last : ""}` },
-    });
-    if (response.status !== 416) {
-      const { body, headers, status } = await accepted(response);
-      this.headers = headers;
-      // Dates and tags differ between the mirrors of one file, but its length does not.
-      const total = headers.get("Content-Range")?.split("/")[1];
-      if (total && total !== (this.#total ??= total)) {
-        throw new Refusal(response, `${url} changed while it was being read`);
-      }
-      // A host with no ranges sends everything, and all of it is kept so as to ask only once.
-      await this.#keep(body?.getReader(), status === 206 ? 0 : held, plain, signal);
-    }
-    this.ended = this.length === before;
+    return joined(this.#chunks, start, end);
   }
 
   /**
-   * @param {ReadableStreamDefaultReader<Uint8Array> | undefined} reader
-   * @param {number} skip bytes that are already held
-   * @param {boolean} stopEarly
+   * @param {string} url
+   * @param {number} wave
+   * @param {AbortSignal} signal
+   * @param {HeadersInit} [headers]
+   */
+  async #fetch(url, wave, signal, headers) {
+    signal.throwIfAborted();
+    await turnFor(this, wave);
+    this.#busy = true;
+    const priority = this.#options?.priority ?? (wave < LAST_WAVE ? "auto" : "low");
+    return fetch(url, { ...this.#options, priority, signal, headers });
+  }
+
+  /**
+   * All are asked for at once, so that the link is never idle between them.
    * @param {AbortSignal} signal
    */
-  async #keep(reader, skip, stopEarly, signal) {
-    while (reader) {
+  async #readParts(signal) {
+    const asking = new AbortController();
+    signal.onabort = () => asking.abort();
+    const replies = this.parts.map((part) =>
+      this.#fetch(withOptions(this.#url, { part }), +part[0] - 1, asking.signal),
+    );
+    Promise.allSettled(replies);
+    try {
+      for (const reply of replies) {
+        const response = await accepted(await reply);
+        const [start = 0, total] = response.headers.get("Bmmv-Part")?.split("/") ?? [];
+        // A host that knows no parts sends the whole file for each.
+        if (!total) {
+          this.parts = [];
+          for (const other of replies) {
+            if (other !== reply) other.then(({ body }) => body?.cancel()).catch(() => {});
+          }
+        }
+        await this.#keep(response, +start, total, signal);
+        if (!this.parts.shift()) return;
+      }
+    } catch (error) {
+      asking.abort();
+      // Only a range can go on from the middle of a part.
+      if (!signal.aborted && this.length) this.parts = [];
+      throw error;
+    }
+  }
+
+  /** @param {AbortSignal} signal */
+  async #readRanges(signal) {
+    for (;;) {
+      const before = this.length;
+      const held = before - this.#start;
+      const wave = this.waveEnds.findIndex((end) => end > before);
+      const end = Math.min(this.wanted, this.waveEnds[wave] ?? Infinity) - this.#start;
+      const whole = this.#plain && !held && wave < 0;
+      // A stream has no ranges, but the file beside it has the same bytes.
+      const url =
+        held && serverImage(this.#url) ? this.#url.replace(/\/stream(?=$|\?)/, ".bmmv") : this.#url;
+      // Any other header, If-Range among them, would cost a preflight.
+      const range = whole ? undefined : { Range: `bytes=${held}-${end < Infinity ? end - 1 : ""}` };
+      const response = await this.#fetch(url, wave < 0 ? this.wave : wave, signal, range);
+      const { status, headers } = response;
+      if (status !== 416) {
+        await accepted(response);
+        const total = headers.get("Content-Range")?.split("/")[1];
+        await this.#keep(response, status === 206 ? held : 0, total, signal, whole);
+      }
+      const total = Number(this.#version[0]);
+      this.ended = this.length === before || this.length - this.#start >= total;
+      if (wave < 0 || this.ended || status !== 206 || this.length >= this.wanted) return;
+    }
+  }
+
+  /**
+   * A host with no ranges sends everything, and all of it is kept so as to ask only once.
+   * @param {Response} response
+   * @param {number} start the offset of its first byte
+   * @param {string | undefined} total the file's length, if the reply gives it
+   * @param {AbortSignal} signal
+   * @param {boolean} [stopEarly]
+   */
+  async #keep({ body, headers }, start, total, signal, stopEarly) {
+    let skip = this.length - this.#start - start;
+    // Another origin shows its ETag only if it chooses to, but always its date.
+    const version = [
+      total,
+      (headers.get("ETag") ?? headers.get("Last-Modified"))?.replace("W/", ""),
+    ];
+    if (skip < 0 || version.some((now, index) => now && now !== (this.#version[index] ??= now))) {
+      const message = `${this.#url} changed while it was being read`;
+      throw Object.assign(new Error(message), { changed: true, temporary: false });
+    }
+    this.headers ??= headers;
+    for (const reader = body?.getReader(); reader;) {
       let stalled = false;
       const timer = setTimeout(() => ((stalled = true), reader.cancel()), STALL_MS);
       const { value } = await reader.read().finally(() => clearTimeout(timer));
       signal.throwIfAborted();
       if (stalled) throw new Error(`${this.#url} stalled`);
-      if (!value) return;
+      if (!value) break;
       const fresh = value.subarray(skip);
       skip -= value.length - fresh.length;
-      this.began ||= performance.now();
+      noteBytes(this);
+      this.flow ??= { began: this.activeAt, from: this.length };
       this.#chunks.push(fresh);
       this.length += fresh.length;
       this.onchange();
       if (stopEarly && this.length > this.wanted) return reader.cancel();
     }
+    this.flow = undefined;
+    this.onchange();
   }
 }

@@ -1,37 +1,34 @@
 // <bmmv-img>: an <img> for .bmmv files. See docs/embedding.md.
 
-/** @import { Candidate, Extent, Source, View } from "./types.js" */
-import { isImgix, isOpen, ordinary, serverImage, wishFor, withOptions } from "./addresses.js";
+/** @import { Candidate, Extent, Failure, Source, View } from "./types.js" */
 import { Unsupported } from "./decoder.js";
 import { Display } from "./display.js";
-import { Frame } from "./frame.js";
-import { offerToKeep } from "./keepsake.js";
-import { parseSize, reduced, sizeName } from "./sizes.js";
+import { ImageSource } from "./image-source.js";
+import { Layout } from "./layout.js";
+import { replan } from "./link.js";
+import { allowSaving } from "./saving.js";
+import { optionsFor, parseSize, reduced, sizeName } from "./sizes.js";
 import { choose } from "./srcset.js";
+import { nextTask } from "./tasks.js";
+import { isOnServer, isOpen, ordinary, seemsOrdinary, withOptions } from "./urls.js";
 import { WasmSource } from "./wasm-source.js";
 
 const PROPERTIES =
-  "src srcset sizes alt width height size quality decoder loading crossOrigin fetchPriority".split(
+  "src srcset sizes alt width height size quality decoder placeholder loading crossOrigin fetchPriority".split(
     " ",
   );
 // Both margins apply to a page that scrolls, so an image is near within twice this.
 const NEAR = "600px";
 // While a window is being resized, its pictures are only stretched.
 const SETTLE_MS = 100;
+// The waits before a picture that the network failed is tried again. Each is longer than the last.
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 30_000;
 
-/** @type {((value: unknown) => void)[]} */
-const waiting = [];
-const { port1, port2 } = new MessageChannel();
-port1.onmessage = () => {
-  waiting.shift()?.(0);
-  if (waiting.length) port2.postMessage(0);
-};
-
-/** Waits for a task of its own, so that hundreds of elements never make one long task. */
-const turn = () => new Promise((resolve) => waiting.push(resolve) > 1 || port2.postMessage(0));
+let elementsInPage = 0;
 
 class BmmvImg extends HTMLElement {
-  static observedAttributes = PROPERTIES.map((name) => name.toLowerCase());
+  static observedAttributes = [...PROPERTIES, "style"].map((name) => name.toLowerCase());
 
   static #nearness = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
@@ -39,7 +36,19 @@ class BmmvImg extends HTMLElement {
       element.#display.approach((element.#near = isIntersecting));
       element.#schedule();
     }
+    replan();
   }, /** @type {IntersectionObserverInit} */ ({ rootMargin: NEAR, scrollMargin: NEAR }));
+
+  // A box that only touches the screen's edge would count as on it.
+  static #visibility = new IntersectionObserver(
+    (entries) => {
+      for (const { target, isIntersecting } of entries) {
+        /** @type {BmmvImg} */ (target).#onScreen = isIntersecting;
+      }
+      replan();
+    },
+    { rootMargin: "-1px" },
+  );
 
   static #resizing = new ResizeObserver((entries) => {
     for (const { target } of entries) {
@@ -49,8 +58,8 @@ class BmmvImg extends HTMLElement {
     }
   });
 
-  #frame = new Frame(this);
-  #display = new Display(this.#frame.inside);
+  #layout = new Layout(this);
+  #display = new Display(this.#layout.inside);
   /** @type {Source | undefined} */
   #source;
   /** @type {Candidate | undefined} */
@@ -61,8 +70,15 @@ class BmmvImg extends HTMLElement {
   #run;
   /** @type {boolean | undefined} Unknown until the observer first reports. */
   #near;
+  /** @type {boolean | undefined} */
+  #onScreen;
   #owesLoad = true;
   #failed = false;
+  /** The picture on show is that of an earlier `src`. */
+  #outdated = false;
+  /** The last wait for the network, or 0 if that has not failed. */
+  #retryMs = 0;
+  #retrying = 0;
   #scheduled = false;
   #settling = 0;
 
@@ -70,7 +86,9 @@ class BmmvImg extends HTMLElement {
   #view = {
     reached: Infinity,
     drawn: 0,
-    box: () => this.#frame.box(),
+    box: () => this.#layout.box(),
+    distance: () => (this.#onScreen ? 0 : this.#near === false ? 2 : 1),
+    alone: () => elementsInPage < 2,
     listed: () => this.#text("srcset") !== "",
     fixed: () => (this.#text("size") ? parseSize(this.#text("size")) : undefined),
     quality: () => +this.#text("quality") || undefined,
@@ -83,12 +101,14 @@ class BmmvImg extends HTMLElement {
     learn: (stored, { width, height }) => {
       const density = this.#candidate?.density ?? 1;
       this.#natural = stored;
-      this.#frame.own = { width: width / density, height: height / density };
+      this.#layout.own = { width: width / density, height: height / density };
+      this.#layout.layOut();
     },
-    paint: (bitmap, bytes) => {
+    paint: (picture, bytes) => {
       this.#owesLoad ||= bytes !== this.#view.drawn;
       this.#view.drawn = bytes;
-      this.#display.paint(bitmap);
+      this.#outdated = false;
+      this.#display.paint(picture);
     },
     keep: (fileOf, opaque) => this.#display.keep(fileOf, opaque),
     announce: (reduction, stored, bytes, decoder) => {
@@ -99,8 +119,8 @@ class BmmvImg extends HTMLElement {
     },
   };
 
-  /** Aborted when the element leaves the page. */
-  #presence = new AbortController();
+  /** @type {AbortController | undefined} Aborted when the element leaves the page. */
+  #presence;
 
   get complete() {
     return this.#failed || this.#empty || !(this.#owesLoad || this.#run);
@@ -128,10 +148,13 @@ class BmmvImg extends HTMLElement {
       const early = Object.getOwnPropertyDescriptor(this, name);
       if (early && Reflect.deleteProperty(this, name)) Reflect.set(this, name, early.value);
     }
-    this.#frame.layOut();
+    this.#layout.layOut();
+    this.#showPlaceholder();
     if (this.querySelector("img")?.naturalWidth) this.#showChildren("");
-    offerToKeep(this, this.#frame.inside, this.#display, () => this.#source);
+    allowSaving(this, this.#layout.inside, this.#display, () => this.#source);
+    elementsInPage++;
     BmmvImg.#nearness.observe(this);
+    BmmvImg.#visibility.observe(this);
     try {
       // This box changes with the screen's density too.
       BmmvImg.#resizing.observe(this, { box: "device-pixel-content-box" });
@@ -145,10 +168,12 @@ class BmmvImg extends HTMLElement {
   }
 
   disconnectedCallback() {
+    elementsInPage--;
     BmmvImg.#nearness.unobserve(this);
+    BmmvImg.#visibility.unobserve(this);
     BmmvImg.#resizing.unobserve(this);
-    this.#presence.abort();
-    this.#near = undefined;
+    this.#presence?.abort();
+    this.#near = this.#onScreen = undefined;
     this.#stop();
     this.#retry();
   }
@@ -162,13 +187,18 @@ class BmmvImg extends HTMLElement {
     if (name === "alt") {
       this.setAttribute("role", value === "" ? "presentation" : "img");
       this.ariaLabel = value || null;
-    } else if (name === "width" || name === "height") {
-      this.#frame.layOut();
+    } else if (/width|height|style/.test(name)) {
+      if (this.#presence) this.#layout.layOut();
+      // Where a style changes the box's size, the observer tells when that has settled.
+      if (name === "style") return;
+    } else if (name === "placeholder") {
+      this.#showPlaceholder();
     } else if (!/loading|fetch|sizes/.test(name) && (old !== value || this.#failed)) {
       this.#stop();
       this.#failed = false;
       this.#owesLoad = true;
-      this.#view.drawn = 0;
+      this.#view.drawn = this.#retryMs = 0;
+      this.#outdated ||= name.startsWith("src");
       if (name !== "size") {
         this.#source = this.#candidate = undefined;
         this.#view.reached = Infinity;
@@ -183,6 +213,7 @@ class BmmvImg extends HTMLElement {
   }
 
   #stop() {
+    clearTimeout(this.#retrying);
     this.#run?.abort();
     this.#run = undefined;
   }
@@ -203,16 +234,23 @@ class BmmvImg extends HTMLElement {
   async #schedule() {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    await turn();
+    await nextTask();
     this.#scheduled = false;
+    if (this.isConnected && this.#onScreen === undefined) {
+      // The observers report a frame later, when other pictures would have taken the link.
+      const { top, bottom, left, right } = this.getBoundingClientRect();
+      this.#onScreen = bottom > 0 && top < innerHeight && right > 0 && left < innerWidth;
+    }
     if (this.#run) return;
-    if (this.#empty) this.#natural = this.#frame.own = undefined;
+    if (this.#empty) this.#natural = this.#layout.own = undefined;
     if (this.#empty || !this.isConnected) {
       this.#view.drawn = 0;
       if (this.#display.painted) this.#display.show();
     } else if (
       !this.#failed &&
-      (this.#near || (this.#owesLoad && this.#text("loading") !== "lazy"))
+      (this.#near ||
+        this.#onScreen ||
+        (this.#owesLoad && !this.#retryMs && this.#text("loading") !== "lazy"))
     ) {
       this.#load();
     }
@@ -224,10 +262,11 @@ class BmmvImg extends HTMLElement {
       await this.#show(signal);
       signal.throwIfAborted();
     } catch (error) {
-      if (!signal.aborted) this.#fail(/** @type {Error} */ (error));
+      if (!signal.aborted) this.#fail(/** @type {Failure} */ (error));
       return;
     }
     this.#run = undefined;
+    this.#retryMs = 0;
     if (!this.#owesLoad) return;
     this.#owesLoad = false;
     // The box may have outgrown this candidate of `srcset` meanwhile.
@@ -235,10 +274,10 @@ class BmmvImg extends HTMLElement {
     this.#emit("load");
   }
 
-  /** Takes a candidate of `srcset` in place of a smaller one, and gives the address to show. */
+  /** Takes a candidate of `srcset` in place of a smaller one, and gives the URL to show. */
   #choose() {
     const [src, srcset, sizes] = ["src", "srcset", "sizes"].map((name) => this.#text(name));
-    const chosen = choose(src, srcset, sizes, this.#frame.measure);
+    const chosen = choose(src, srcset, sizes, this.#layout.measure);
     if (!this.#candidate || chosen.rank > this.#candidate.rank) {
       this.#candidate = { ...chosen, url: new URL(chosen.url, this.baseURI).href.split("#")[0] };
       this.#source = undefined;
@@ -257,18 +296,33 @@ class BmmvImg extends HTMLElement {
       throw new Error(`quality must be from 1 to 100, not "${quality}"`);
     }
     const url = this.#choose();
+    /** @param {Source} source */
+    const showFrom = (source) => (this.#source = source).show(signal);
+    const asImage = () =>
+      showFrom(new ImageSource(url, this.#view)).then(
+        () => true,
+        () => (signal.throwIfAborted(), (this.#source = undefined)),
+      );
+    // A URL is only a hint at the format, so each way is tried when the other fails.
+    const imageFirst = !this.#source && seemsOrdinary(url);
+    if (imageFirst && (await asImage())) return;
     try {
       if (decoder !== "server") this.#source ??= new WasmSource(url, this.#view);
       if (!this.#source) throw new Unsupported(`${url} is not on a bmmv server`);
       await this.#source.show(signal);
     } catch (error) {
-      if (!(error instanceof Unsupported) || decoder === "wasm") throw error;
-      if (decoder === "auto") console.warn(`<bmmv-img> falls back for ${url}: ${error.message}`);
-      if (!(serverImage(url) || isImgix(url)) || /[?&]s=/.test(url)) throw error;
-      const { ServerSource } = await import("./server-source.js");
       signal.throwIfAborted();
-      this.#source = new ServerSource(url, this.#view);
-      await this.#source.show(signal);
+      const { message, status } = /** @type {Failure} */ (error);
+      const foreign = message === "not a bmmv file" || !(status || /bmmv|\/stream/.test(url));
+      if (foreign && !imageFirst && !this.#view.drawn && (await asImage())) return;
+      if (!(error instanceof Unsupported) || decoder === "wasm") throw error;
+      if (decoder === "auto") console.warn(`<bmmv-img> falls back for ${url}: ${message}`);
+      if (!isOnServer(url) || /[?&]s=/.test(url)) throw error;
+      const { ServerSource } = await import("./server-source.js").catch(() =>
+        Promise.reject(error),
+      );
+      signal.throwIfAborted();
+      await showFrom(new ServerSource(url, this.#view));
     }
   }
 
@@ -279,12 +333,17 @@ class BmmvImg extends HTMLElement {
     return this.querySelector("img") ?? (parsed ? parsed.images[0] : undefined);
   }
 
+  #showPlaceholder() {
+    const url = this.#text("placeholder");
+    if (url && !this.#layout.inside.firstChild) this.#display.showPlaceholder(url);
+  }
+
   /** @param {string} text stands in for missing children */
   #showChildren(text) {
     if (this.#display.painted) return;
     const slot = document.createElement("slot");
     // A slot shows its own text only if the element has no child at all.
-    slot.name = this.querySelector("img") ? "" : "none";
+    if (!this.querySelector("img")) slot.name = "none";
     slot.textContent = text;
     this.#display.show(slot);
   }
@@ -293,23 +352,34 @@ class BmmvImg extends HTMLElement {
   #print() {
     if (this.#display.painted || this.#failed || this.#empty) return;
     const url = this.#choose();
-    const address = isOpen(url)
-      ? ordinary(withOptions(url, wishFor(this.#frame.box())), "jpg")
+    const still = isOpen(url)
+      ? ordinary(withOptions(url, optionsFor(this.#layout.box())), "jpg")
       : this.#child()?.src;
-    if (address) this.#display.show(Object.assign(new Image(), { loading: "lazy", src: address }));
+    if (still) this.#display.show(Object.assign(new Image(), { loading: "lazy", src: still }));
     if (!this.#run) this.#load();
   }
 
-  /** @param {Error} error */
+  /** @param {Failure} error */
   #fail(error) {
     const report = () => this.#emit("error", { message: error.message });
     // Where no server can decode the file, the child stands in.
     const child = error instanceof Unsupported && this.#text("decoder") !== "wasm" && this.#child();
+    const repeated = this.#retryMs && error.temporary;
     this.#run = undefined;
     this.#failed = true;
     if (!child) {
-      this.#showChildren(this.#text("alt"));
-      return report();
+      if (this.#outdated) {
+        this.#display.show();
+        this.#natural = this.#layout.own = undefined;
+        this.#layout.layOut();
+      }
+      this.#showChildren(this.#text("alt") || "×");
+      // A phone that loses its connection often stays "online", and sends no event.
+      if (error.temporary) {
+        this.#retryMs = Math.min(1.5 * this.#retryMs || FIRST_RETRY_MS, LAST_RETRY_MS);
+        this.#retrying = setTimeout(() => this.#retry(), this.#retryMs);
+      }
+      return repeated || report();
     }
     child.loading = "eager";
     this.#display.show();

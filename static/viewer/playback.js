@@ -62,9 +62,13 @@ export async function play(download, aimFor, view, signal) {
       };
       const gain = fed > drawn && (fed > GAIN * drawn || staged());
       const start = performance.now();
-      const left = (goal / fed - 1) * (start - download.began);
+      const { flow } = download;
+      // Between two replies the link carries other pictures, for nobody knows how long.
+      const due = flow
+        ? gain && ((goal - fed) / (fed - flow.from)) * (start - flow.began) > soon
+        : fed > drawn;
 
-      if (last || rested || (gain && left > soon)) {
+      if (last || rested || due) {
         if (error && fed <= drawn) throw error;
         // Until the last, only the size that the bytes are sharpening is drawn.
         const early = header.ends.slice(1).filter((end) => fed < end).length;

@@ -1,12 +1,13 @@
 // The fallback. The bundle leaves this file out, and loads it only where it is needed.
 
 /** @import { Extent, Source, View } from "./types.js" */
-import { isImgix, isOpen, serverImage, wishFor, withOptions } from "./addresses.js";
-import { accepted, persist, storedExtent } from "./download.js";
-import { nameOf } from "./keepsake.js";
+import { isImgix, isOpen, serverImage, withOptions } from "./urls.js";
+import { accepted, persist, storedExtent } from "./http.js";
+import { nameOf } from "./saving.js";
 import {
   canvasReduction,
   nextStage,
+  optionsFor,
   outgrows,
   parseSize,
   reduced,
@@ -26,13 +27,13 @@ export class ServerSource {
   /** @type {Extent | undefined} */
   #stored;
   /** The last preview, as it was asked for and as it came. */
-  #shown = { address: "", width: 0, height: 0 };
+  #shown = { href: "", width: 0, height: 0 };
   name = "";
   /** @type {string | undefined} */
   ordinary;
 
   /**
-   * @param {string} url the element's address, whose options hold here too
+   * @param {string} url the element's URL, whose options hold here too
    * @param {View} view
    */
   constructor(url, view) {
@@ -59,7 +60,7 @@ export class ServerSource {
 
   /**
    * The stored picture's size, or that of the region shown.
-   * @param {string} image the address of its description
+   * @param {string} image the URL of its description
    * @param {AbortSignal} signal
    * @returns {Promise<Extent>}
    */
@@ -80,48 +81,47 @@ export class ServerSource {
   }
 
   /**
-   * @param {string} preview an address, with the options of the element's own
+   * @param {string} preview a URL, with the options of the element's own
    * @param {Extent} [stored]
    */
   #forBox(preview, stored) {
     // The element's quality is a score, which is not what a preview's quality means.
-    const address = new URL(preview);
-    for (const name of ["quality", "q", "max_bytes", "have"]) address.searchParams.delete(name);
-    return withOptions(address.href, this.#fitted ? wishFor(this.#view.box(), stored) : {});
+    const href = new URL(preview);
+    for (const name of ["quality", "q", "max_bytes", "have"]) href.searchParams.delete(name);
+    return withOptions(href.href, this.#fitted ? optionsFor(this.#view.box(), stored) : {});
   }
 
   /**
    * Paints a preview, and gives its length.
-   * @param {string} address
+   * @param {string} href
    * @param {boolean} last
    * @param {AbortSignal} signal
    */
-  async #paint(address, last, signal) {
-    const { headers, blob } = await this.#get(address, signal);
+  async #paint(href, last, signal) {
+    const { headers, blob } = await this.#get(href, signal);
     const bitmap = await createImageBitmap(blob);
     signal.throwIfAborted();
     const { width, height } = bitmap;
     const stored = (this.#stored ??= storedExtent(headers));
-    const own = stored && !this.#options.has("width") && !isImgix(address) ? stored : undefined;
+    const own = stored && !this.#options.has("width") && !isImgix(href) ? stored : undefined;
     this.#view.learn(
       stored ?? { width, height },
       (this.#fitted ? stored : own) ?? { width, height },
     );
-    this.#shown = { address, width, height };
+    this.#shown = { href, width, height };
     this.#view.paint(bitmap, blob.size);
     this.name = nameOf(this.#url, headers);
-    this.ordinary = address;
+    this.ordinary = href;
     if (last) this.#view.keep(async () => blob, false);
     return blob.size;
   }
 
-  /** @param {string} address what the box needs now */
-  #suffices(address) {
+  /** @param {string} href what the box needs now */
+  #suffices(href) {
     const shown = this.#shown;
-    if (!this.#view.drawn || !shown.address) return false;
+    if (!this.#view.drawn || !shown.href) return false;
     return (
-      address === shown.address ||
-      (this.#fitted && !outgrows(this.#view.box(), shown, this.#stored))
+      href === shown.href || (this.#fitted && !outgrows(this.#view.box(), shown, this.#stored))
     );
   }
 
@@ -130,13 +130,13 @@ export class ServerSource {
     const view = this.#view;
     const image = serverImage(this.#url);
     if (!image) {
-      const address = this.#forBox(this.#url.replace("fm=bmmv", "auto=format"), this.#stored);
-      if (!this.#suffices(address)) await this.#paint(address, true, signal);
+      const href = this.#forBox(this.#url.replace("fm=bmmv", "auto=format"), this.#stored);
+      if (!this.#suffices(href)) await this.#paint(href, true, signal);
       return;
     }
     const stored = (this.#stored ??= await this.#describe(image, signal));
     signal.throwIfAborted();
-    if (!this.#shown.address) view.learn(stored, stored);
+    if (!this.#shown.href) view.learn(stored, stored);
     const options = this.#options;
     const region = options.get("region") ?? undefined;
     /** @param {number} reduction */

@@ -5,6 +5,8 @@ export const FIRST = 3;
 
 // A picture may be stretched this much before a larger one is worth its bytes.
 const STRETCH = 1.03;
+// Widths about 9% apart, among them those that layouts like: 240, 300, 400, 1200, 1280.
+const LADDER = [40, 45, 50, 55, 60, 64, 70, 75];
 const IOS = navigator.maxTouchPoints > 1 && /Apple/.test(navigator.vendor);
 export const MAX_CANVAS_SIDE = 16384;
 const MAX_CANVAS_PIXELS = IOS ? 4096 ** 2 : 8192 ** 2;
@@ -113,3 +115,27 @@ export function extentIn(box, picture) {
  */
 export const outgrows = (box, held, stored) =>
   held.width < (stored?.width ?? Infinity) && scaleIn(box, held, 1) > STRETCH;
+
+/**
+ * The first step of the ladder that is no shorter, so that similar boxes share a cached picture.
+ * @param {number} length
+ * @returns {number}
+ */
+const roundedUp = (length) => LADDER.find((step) => step >= length) ?? 2 * roundedUp(length / 2);
+
+/**
+ * The URL options that make a picture fill the box.
+ * @param {Box} box
+ * @param {Extent} [picture] its full size, once that is known
+ */
+export function optionsFor(box, picture) {
+  if (picture) return { width: roundedUp(Math.round(picture.width * scaleIn(box, picture))) };
+  const { width, height, fit, fluid } = box;
+  // With `fill`, the box has the picture's shape, unless only its height is given.
+  const both = height && (fit !== "fill" || width >= MAX_CANVAS_SIDE);
+  return {
+    width: fluid || width < 2 ? roundedUp(Math.min(width, MAX_CANVAS_SIDE)) : width,
+    height: both ? (fluid ? roundedUp(height) : height) : 0,
+    fit: both && fit === "cover" ? "outside" : "",
+  };
+}

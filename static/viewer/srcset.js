@@ -2,7 +2,7 @@
 
 /** @import { Candidate } from "./types.js" */
 
-// An address may hold commas, but does not end in one.
+// A URL may hold commas, but does not end in one.
 const CANDIDATE = /([^\s,]\S*?)(?:\s+([\d.]+)([wx])|,*(?=\s|$))/g;
 // A length with or without a media condition. Only a condition has a word after a bracket.
 const SIZE = /^(?:(.*?\))\s+(?!and|or))?((?:[\d.]|[a-z]+\(|auto).*)/s;

@@ -30,6 +30,28 @@ export interface Fault {
   message: string;
   /** The bytes may be good, and the server may be able to draw them. */
   unsupported: boolean;
+  /** It was the network's. */
+  temporary?: boolean;
+}
+
+/** What is thrown, with what its catchers need to know. */
+export interface Failure extends Error {
+  /** A later try may succeed. */
+  temporary?: boolean;
+  /** Of the HTTP reply. */
+  status?: number;
+  /** The file was replaced between two requests. */
+  changed?: boolean;
+}
+
+/** A download, as the link sees it. */
+export interface LinkUser {
+  /** 0 on the screen, 1 near it, and 2 far from it. */
+  distance(): number;
+  /** When it last asked for bytes, or got some. */
+  activeAt: number;
+  /** Gives up its requests, and queues them again. */
+  giveWay(): void;
 }
 
 /** What the worker is asked. A job with no `bytes`, `rect` or `type` frees the decoder. */
@@ -85,7 +107,7 @@ export interface Box extends Extent {
   fluid: boolean;
 }
 
-/** An address from `src` or `srcset`. */
+/** A URL from `src` or `srcset`. */
 export interface Candidate {
   url: string;
   /** The number in its descriptor. */
@@ -118,7 +140,10 @@ export interface View {
   /** The bytes that the picture on show was drawn from. 0 if it is not the one that is wanted. */
   drawn: number;
   box(): Box;
-  /** Whether the address is from `srcset`. */
+  distance: LinkUser["distance"];
+  /** Whether the page has no other element. */
+  alone(): boolean;
+  /** Whether the URL is from `srcset`. */
   listed(): boolean;
   /** The reduction that the `size` attribute names. */
   fixed(): number | undefined;
@@ -126,7 +151,7 @@ export interface View {
   request(): RequestInit;
   /** Takes the stored picture's size, and the size that the box has if nothing else sets it. */
   learn(stored: Extent, own: Extent): void;
-  paint(bitmap: ImageBitmap, bytes: number): void;
+  paint(picture: ImageBitmap | HTMLImageElement, bytes: number): void;
   /** Says that what was painted last will stay. */
   keep(fileOf: Keeper, opaque: boolean): void;
   announce(reduction: number, stored: Extent, bytes: number, decoder: Stage["decoder"]): void;
@@ -135,7 +160,7 @@ export interface View {
 export interface Source {
   /** The picture's name, with no extension. */
   name: string;
-  /** An address at which a server has the picture in a format that browsers read. */
+  /** A URL at which a server has the picture in a format that browsers read. */
   ordinary?: string;
   /** Paints until the box has what it needs. It keeps its bytes for later. */
   show(signal: AbortSignal): Promise<void>;

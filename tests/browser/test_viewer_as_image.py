@@ -129,9 +129,9 @@ def test_srcset_and_sizes_choose_as_they_do_for_an_img(embedding, relay, image):
         embedding.page.locator(f"body > {name}").evaluate_all(facts) for name in addresses
     )
     assert ours == theirs
-    assert sorted(embedding.queries) == sorted(
+    assert {query.partition("&part=")[0] for query in embedding.queries} == {
         f"width={width}&case={index}" for index, (width, _) in enumerate(theirs)
-    )
+    }
 
 
 @pytest.mark.parametrize(

@@ -99,13 +99,13 @@ def test_a_large_picture_in_a_small_box_goes_below_the_four_sizes(embedding, rel
     assert embedding.finished(2)[2:] == [*SIZES[:3], "load"]
 
 
-def test_a_file_that_changes_between_ranges_is_an_error(embedding, image):
+def test_a_file_that_changes_between_ranges_is_read_again(embedding, image):
     embedding.site.files[STATIC_FILE] = image.data
     embedding.open(tag(STATIC_FILE, 75).replace("~", ""))
     embedding.finished()
-    embedding.site.files[STATIC_FILE] = bmmv.encode(image.pixels[::-1])
-    assert grow(embedding, 600, 2)[-1] == "error"
-    assert "changed" in embedding.events[-1]["message"]
+    embedding.site.files[STATIC_FILE] = other = bmmv.encode(image.pixels[::-1])
+    assert grow(embedding, 600, 2)[-1] == "load"
+    assert psnr(embedding.picture(), bmmv.decode(other)) > 35
 
 
 def test_a_static_host_is_read_in_ranges_that_never_overlap(embedding, relay, image):

@@ -4,19 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from layouts import LAYOUTS, SIZED, boxes, boxes_by_layout, in_every_layout
+from layouts import SIZED, check_layouts
 from viewer_rig import SIZES, png, psnr, screenshot, tag
 
 import bmmv
 
 
-def test_its_box_is_that_of_an_img_in_many_layouts(embedding, relay, image):
-    relay.files["/photo.png"] = png(image.pixels)
-    embedding.open(in_every_layout(f"{image.path}.bmmv", "/photo.png"))
-    embedding.finished(len(LAYOUTS))
-    embedding.page.wait_for_load_state()
-    ours, theirs = boxes_by_layout(embedding.page)
-    assert ours == theirs
+def test_its_box_is_that_of_an_img_before_and_after_the_script(embedding):
+    check_layouts(embedding)
 
 
 def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, relay, image):
@@ -49,7 +44,7 @@ def test_the_box_holds_with_either_kind_of_style(embedding, image, policy, scrip
     embedding.page.add_init_script(script)
     embedding.open(f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', policy)
     embedding.finished()
-    assert boxes(embedding.page, "bmmv-img") == [[90, 60]]
+    assert embedding.element.evaluate("(e) => [e.offsetWidth, e.offsetHeight]") == [90, 60]
 
 
 @pytest.mark.parametrize("page", [{"java_script_enabled": False}], indirect=True)
@@ -108,9 +103,15 @@ def test_a_new_src_in_mid_load_replaces_the_old(embedding, relay, image):
     assert embedding.finished() == ["1/64", *SIZES, "load"]
     assert np.array_equal(embedding.picture(), bmmv.decode(other))
 
+
+@pytest.mark.parametrize(("alt", "text"), [('alt="A cup"', "A cup"), ("", "×")])
+def test_a_new_src_that_is_missing_takes_the_old_picture_down(embedding, relay, image, alt, text):
+    embedding.open(tag(f"{image.path}.bmmv", 75, alt))
+    embedding.finished()
     embedding.change(f"element.src = '{relay.url}/images/{'0' * 32}.bmmv'")
     assert embedding.finished(2)[-1] == "error"
-    assert np.array_equal(embedding.picture(), bmmv.decode(other))
+    facts = "(e) => [e.shadowRoot.textContent, Boolean(shownBy(e)), e.naturalWidth]"
+    assert embedding.element.evaluate(facts) == [text, False, 0]
 
 
 def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image):

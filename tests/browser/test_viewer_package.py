@@ -91,7 +91,8 @@ def test_the_plain_example_asks_for_each_box(embedding, relay):
     assert sorted(target.removeprefix("/i/photo.jpg?fm=bmmv&") for target in asked) == [
         "width=120&height=120&fit=outside",
         "width=120&height=120&fit=outside&quality=40",
-        "width=600&height=400&fit=outside",
+        "width=600&height=400&fit=outside&part=1-2",
+        "width=600&height=400&fit=outside&part=3",
     ]
     embedding.page.add_style_tag(content="h1 { display: none }")
     assert psnr(embedding.picture(), photo()) > 30

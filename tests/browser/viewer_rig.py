@@ -68,8 +68,8 @@ def eventually(condition):
 class Embedding:
     """A page of one origin that embeds pictures from the relay, which has another."""
 
-    def __init__(self, page, site, relay):
-        self.page, self.site, self.relay = page, site, relay
+    def __init__(self, page, site, relay, start=""):
+        self.page, self.site, self.relay, self._start = page, site, relay, start
 
     @property
     def element(self):
@@ -80,6 +80,7 @@ class Embedding:
         head = '<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">'
         if policy:
             head += f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        head += self._start
         if script:
             head += '<script type="module" src="~/static/bmmv-img.js"></script>'
         self.site.files["/page.html"] = (head + body).replace("~", self.relay.url).encode()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bmmv_server.html import img
+from bmmv_server.html import element, img
 from bmmv_server.html.layout import Planner
 from bmmv_server.html.lookup import Lookup
 from bmmv_server.html.markup import Html, hyphenated
@@ -74,3 +74,28 @@ class Images:
         """As `img`, but a `<picture>`, for a CDN that does not vary its cache on Accept."""
         layout = self._planner.layout(str(path), width, height, sizes, placeholder, keywords)
         return img.picture(layout, alt, priority)
+
+    def element(
+        self,
+        path: object,
+        *,
+        alt: str,
+        width: int | str | None = None,
+        height: int | str | None = None,
+        sizes: str | None = None,
+        priority: bool = False,
+        placeholder: bool = True,
+        **keywords: object,
+    ) -> Html:
+        """As `img`, but a `<bmmv-img>`, which appears at once and sharpens. It needs `head()`."""
+        layout = self._planner.layout(str(path), width, height, sizes, placeholder, keywords)
+        return element.element(layout, alt, priority, sizes)
+
+    def head(self, *, nonce: str | None = None, static: str | None = None) -> Html:
+        """What the elements need in `<head>`: their script, and a preload of its decoder.
+
+        `nonce` is that of the page's content security policy.
+        `static` is the URL of the server's `/static`, if that is not beside `base`.
+        """
+        beside = f"{self._urls.origin}{self._urls.prefix.rpartition('/')[0]}/static"
+        return element.head((static or beside).rstrip("/"), nonce)

@@ -1,5 +1,5 @@
 /** @import { Description, Listing } from "../types.js" */
-import { accepted, persist } from "../../viewer/download.js";
+import { accepted, persist } from "../../viewer/http.js";
 import { askForKey, storedKey } from "./key-dialog.js";
 import { sleep } from "./timing.js";
 

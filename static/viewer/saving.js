@@ -4,7 +4,7 @@
 /** @import { Display } from "./display.js" */
 
 /**
- * The picture's name without its extension: the server's, or else the address's.
+ * The picture's name without its extension: the server's, or else the URL's.
  * @param {string} url
  * @param {Headers} [headers]
  */
@@ -26,14 +26,14 @@ export function nameOf(url, headers) {
  * @param {Display} display
  * @param {() => Source | undefined} sourceOf
  */
-export function offerToKeep(host, inside, display, sourceOf) {
+export function allowSaving(host, inside, display, sourceOf) {
   // The browser builds its menu from what it finds after this event.
   inside.oncontextmenu = () => {
     const { image } = display;
     const source = sourceOf();
     if (!image || !source) return;
     if (source.ordinary) {
-      // The picture stays up until this has loaded, and the menu gets an address that lasts.
+      // The picture stays up until this has loaded, and the menu gets a URL that lasts.
       image.src = source.ordinary;
     } else if (!host.closest("a")) {
       Object.assign(inside, { href: image.src, download: `${source.name}.png` });
@@ -42,9 +42,9 @@ export function offerToKeep(host, inside, display, sourceOf) {
   };
   inside.ondragstart = ({ dataTransfer }) => {
     const source = sourceOf();
-    const address = display.image?.src;
-    if (!source || !address?.startsWith("blob:")) return;
-    dataTransfer?.setData("DownloadURL", `image/png:${source.name}.png:${address}`);
+    const url = display.image?.src;
+    if (!source || !url?.startsWith("blob:")) return;
+    dataTransfer?.setData("DownloadURL", `image/png:${source.name}.png:${url}`);
     if (source.ordinary && !host.closest("a"))
       dataTransfer?.setData("text/uri-list", source.ordinary);
   };

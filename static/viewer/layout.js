@@ -2,7 +2,10 @@
 import { MAX_CANVAS_SIDE } from "./sizes.js";
 
 // Any rule of the page outranks :host, just as it outranks the attributes of an <img>.
-const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-width:0;min-height:0;overflow:clip}:host([hidden]){display:none!important}a,slot,canvas,img,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}`;
+//
+// Only a replaced element lets its container shrink when its width is a percentage. So the box takes
+// its least and its natural width from an empty <svg>, which inherits the page's sizes.
+const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-height:0;overflow:clip}:host([hidden]){display:none!important}a,slot,canvas,img,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}svg{display:none;width:inherit;height:inherit;max-width:inherit;max-height:inherit}[name]{outline:1px solid silver;outline-offset:-1px}`;
 
 const MAX_SHEETS = 256;
 /** @type {Map<string, CSSStyleSheet>} */
@@ -20,13 +23,16 @@ function sheetOf(text) {
 }
 
 /** The element's box: how it is laid out, and how large it has become. */
-export class Frame {
+export class Layout {
   #host;
   #root;
   #rule = "";
+  /** It is not displayed, so its computed width is the host's as the page wrote it. */
+  #probe = document.createElement("i");
+  #sizer = document.createElementNS("http://www.w3.org/2000/svg", "svg");
   /** @type {HTMLStyleElement | undefined} */
   #style;
-  /** Fills the content box. It is a link only while a menu is open; see keepsake.js. */
+  /** Fills the content box. It is a link only while a menu is open; see saving.js. */
   inside = document.createElement("a");
   /** @type {Extent | undefined} The picture's own size, in CSS pixels. */
   own;
@@ -35,25 +41,38 @@ export class Frame {
   constructor(host) {
     this.#host = host;
     this.#root = host.attachShadow({ mode: "open" });
-    this.#root.append(this.inside);
+    this.#probe.style.cssText = "display:none;width:inherit";
+    this.#sizer.ariaHidden = "true";
+    this.#root.append(this.inside, this.#sizer, this.#probe);
   }
 
   /** Sizes the box from the attributes, or else from the picture. */
   layOut(own = this.own) {
+    const host = this.#host;
     const [width, height] = ["width", "height"].map((name) => {
-      const value = this.#host.getAttribute(name) ?? "";
+      const value = host.getAttribute(name) ?? "";
       return value.endsWith("%") ? `${parseFloat(value)}%` : parseFloat(value);
     });
-    const declared = +width > 0 && +height > 0 && { width, height };
+    const declared = +width > 0 && +height > 0 && { width: +width, height: +height };
     const shape = declared || own;
+    const { maxWidth, minWidth } = getComputedStyle(host);
     /** @param {string | number} length */
     const css = (length) => (+length >= 0 ? `${length}px` : length);
     // A missing attribute gives NaN, which CSS ignores.
     let rule = `:host{width:${css(width)};${declared ? "" : `height:${css(height)};`}`;
+    if (maxWidth.includes("%")) {
+      // With a percentage in it, a fixed width too leaves the container's least width to the <svg>.
+      const styled = /^[\d.]+[a-z]+$/.exec(host.style.width);
+      rule += `width:calc(${styled ?? css(width)} + 0%)${styled ? "!important" : ""};`;
+      // In a flex row, an <img> keeps a width that is no percentage.
+      const computed = getComputedStyle(this.#probe).width;
+      if (minWidth === "auto" && !/^[\d.]+%/.test(computed)) rule += "flex-shrink:0;";
+    }
     if (shape) {
-      // An empty block gives the box its own width: Safari has contain-intrinsic-width only from 17.
-      rule += `aspect-ratio:${shape.width}/${shape.height}}a{contain:size}`;
-      rule += `:host::before{content:"";display:block;width:${(own ?? shape).width}px}`;
+      const natural = +width || shape.width;
+      this.#sizer.setAttribute("width", `${natural}`);
+      this.#sizer.setAttribute("height", `${(natural * shape.height) / shape.width}`);
+      rule += `aspect-ratio:${shape.width}/${shape.height}}a{contain:size}svg{display:block}`;
     }
     if (rule === this.#rule) return;
     this.#rule = rule;
