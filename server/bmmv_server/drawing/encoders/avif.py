@@ -56,8 +56,8 @@ FORMAT = Format(
     max_side=16_384,
     quality=70,
     knee=35,
-    quality_by_score={0: 10, 50: 36, 68: 52, 75: 60, 85: 77, 90: 89, 95: 100},
-    best_effort_points=1.7,
+    quality_by_score={0: 7, 50: 34, 68: 50, 75: 60, 85: 80, 90: 91, 95: 100},
+    best_effort_points=3,
     subsamples=True,
     lossless=False,
 )

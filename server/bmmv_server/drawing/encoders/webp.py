@@ -26,7 +26,7 @@ FORMAT = Format(
     max_side=16_383,
     quality=85,
     knee=40,
-    quality_by_score={0: 3, 50: 40, 68: 76, 75: 83, 85: 94, 90: 100},
+    quality_by_score={0: 1, 30: 8, 50: 25, 68: 64, 75: 80, 85: 95, 90: 100},
     palette=True,
     animates=True,
 )
