@@ -6,9 +6,13 @@ COPY codec codec
 COPY server server
 COPY static static
 RUN python -m venv /opt/bmmv \
-    && /opt/bmmv/bin/pip install --no-cache-dir --constraint requirements.lock ".[cluster]"
+    && /opt/bmmv/bin/pip install --no-cache-dir --constraint requirements.lock ".[cluster,faces]"
 
 FROM python:3.11-slim
+# Text falls back to these for scripts that the default font lacks.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends fontconfig-config fonts-noto-core \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --uid 10001 --user-group --no-create-home bmmv && install -d -o bmmv -g bmmv /data /cache
 COPY --from=build /opt/bmmv /opt/bmmv
 # On this address the server starts only with BMMV_API_KEY.

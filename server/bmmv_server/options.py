@@ -14,6 +14,8 @@ Colour = tuple[int, int, int, int]
 Parse = Callable[[str, str], Any]
 """Takes the text and the option's name."""
 
+MAX_LENGTH = 8192
+"""Of a side of the result at /i, and of any length in an edit."""
 NUMBER = re.compile(r"([0-9]{1,9}(\.[0-9]{0,20})?|\.[0-9]{1,20})(e-[0-9]{1,2})?")
 
 
@@ -25,9 +27,20 @@ class Option(NamedTuple):
     """For the OpenAPI document, which leaves out an option that has none."""
     schema: Mapping[str, Any] = {"type": "string"}
     aliases: tuple[str, ...] = ()
+    group: str = ""
+    """The heading that a form shows it under."""
+    needs: str = ""
+    """What it does nothing without, such as `mark` or `fit=crop`."""
 
     def also(self, *aliases: str) -> "Option":
         return self._replace(aliases=aliases)
+
+    def under(self, group: str, needs: str = "") -> "Option":
+        return self._replace(group=group, needs=needs)
+
+
+UNREAD = Option(lambda text, _: text, "")
+"""For a name that the parser must keep, though other code deals with its text."""
 
 
 def options_of(record: type, separator: str = "_") -> dict[str, Option]:
@@ -57,7 +70,7 @@ def whole(description: str, most: int, parse: Parse | None = None) -> Option:
 
 def number(description: str, least: float = 0, most: float | None = None) -> Option:
     def parse(text: str, name: str) -> float:
-        value = float(text) if NUMBER.fullmatch(text.strip()) else -1
+        value = float(text) if NUMBER.fullmatch(text.strip().removeprefix("-")) else least - 1
         if value < least or (most is not None and value > most):
             span = f"of {least:g} or more" if most is None else f"from {least:g} to {most:g}"
             raise OptionError(f"{name} must be a number {span}, not {text!r}")
@@ -78,7 +91,22 @@ def list_of(item: Option) -> Option:
     def parse(text: str, name: str) -> tuple[str, ...]:
         return tuple(item.parse(each, name) for each in text.split(",") if each)
 
-    return Option(parse, item.description, {"type": "string", "examples": item.schema["enum"]})
+    schema = {"type": "string", "format": "list", "examples": item.schema["enum"]}
+    return Option(parse, item.description, schema)
+
+
+def parse_path(text: str, name: str) -> str:
+    if re.match(r"(?i)\s*([a-z][a-z0-9+.-]*:)?[/\\]{2}|data:", text):
+        raise OptionError(f"{name} must be the path of a file in the source, not a URL: {text!r}")
+    if "?" in text:
+        raise OptionError(f"{name} must be a path with no options of its own, not {text!r}")
+    return text
+
+
+def path(description: str, parse: Parse = parse_path) -> Option:
+    return Option(
+        parse, description, {"type": "string", "format": "path", "examples": ["logo.png"]}
+    )
 
 
 def parse_colour(text: str, name: str) -> Colour:
@@ -99,4 +127,23 @@ def parse_colour(text: str, name: str) -> Colour:
         ) from None
 
 
-colour = partial(string, parse_colour, example="80ff8800")
+def colour(description: str) -> Option:
+    schema = {"type": "string", "format": "colour", "examples": ["80ff8800"]}
+    return Option(parse_colour, description, schema)
+
+
+def radii(description: str) -> Option:
+    """Of the corners: top left, top right, bottom left and bottom right."""
+    radius = number("", 0, MAX_LENGTH)
+
+    def parse(text: str, name: str) -> tuple[float, ...]:
+        values = tuple(radius.parse(part, name) for part in text.split(","))
+        if len(values) not in (1, 4):
+            raise OptionError(f"{name} must be one radius or four, such as 20,20,0,0, not {text!r}")
+        return values * (4 // len(values))
+
+    return string(parse, description, "20")
+
+
+def length(description: str, least: float = 0) -> Option:
+    return number(description, least, MAX_LENGTH)

@@ -109,7 +109,7 @@ def test_attention_prefers_a_face_to_grey_texture(subject_of):
     assert np.allclose(drawn.mean(axis=(0, 1)), face.mean(axis=(0, 1)), atol=5)
 
 
-@pytest.mark.parametrize("name", sorted(set(FORMATS) - {"blurhash"}))
+@pytest.mark.parametrize("name", [name for name in FORMATS if "image/" in FORMATS[name].media_type])
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_every_format_takes_every_kind_of_picture(subject_of, name, channels):
     pixels = np.full((9, 14, channels), 200, np.uint8)

@@ -17,7 +17,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 OURS = {"bmmv", "bmmv_server", "bench", "hatch_build"}
 WEB = {"fastapi", "starlette", "uvicorn", "httpx", "http", "typer"}
 # MPL-2.0 binds only changes to its own files, which bmmv makes none of.
-ALLOWED_LICENCES = re.compile(r"\b(MIT|0?BSD|Apache|ISC|PSF|Python Software|Zlib|CC0|MPL.2)")
+ALLOWED_LICENCES = re.compile(r"\b(MIT|0?BSD|Apache|ISC|PSF|Python Software|Zlib|CC0|MPL.2|OFL)")
 # These bring libheif, libde265 and libvips, as shared libraries that can be replaced.
 LINKED_UNDER_LGPL = {"pi-heif-decoder", "pyvips-binary"}
 
@@ -115,7 +115,11 @@ def test_the_core_includes_nothing_for_input_or_output():
 
 @pytest.mark.parametrize(
     ("folder", "extras"),
-    [("codec", ["bench"]), ("server", ["django", "cluster"]), ("bench", ["test", "bench"])],
+    [
+        ("codec", ["bench"]),
+        ("server", ["django", "cluster", "faces"]),
+        ("bench", ["test", "bench"]),
+    ],
 )
 def test_whatever_is_imported_is_declared(folder, extras):
     lines = PROJECT["dependencies"] + [

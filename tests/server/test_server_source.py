@@ -95,7 +95,7 @@ def test_expires_bounds_the_caching_and_then_the_address(site):
 
 def test_refusals(site):
     (site.source / "half.png").write_bytes(photo()[:5000])
-    assert_problem(site.http.get("/i/cat.jpg?mark=logo.png"), 422, "mark")
+    assert_problem(site.http.get("/i/cat.jpg?vib=20"), 422, "vib")
     assert_problem(site.http.get("/i/cat.jpg?w=wide"), 422, "w must be")
     assert_problem(site.http.get("/i/half.png"), 422, "cut short")
     assert_problem(site.http.get("/i/dog.jpg"), 404, "dog.jpg")

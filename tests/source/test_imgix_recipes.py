@@ -48,8 +48,7 @@ def recipe(query, accepted=(), **facts):
         ("ar=1:1&fit=crop", (200, 200), (50, 0, 200, 200)),
         ("ar=3:1&fit=crop&w=90", (90, 30), (0, 50, 300, 100)),
         ("ar=1:2&fit=crop&h=90&crop=right", (45, 90), (200, 0, 100, 200)),
-        ("w=90&h=30&fit=crop&crop=faces", (90, 30), (0, 50, 300, 100)),
-        ("w=90&h=30&fit=crop&crop=faces,bottom,left", (90, 30), (0, 100, 300, 100)),
+        ("w=90&h=30&fit=crop&crop=bottom,left", (90, 30), (0, 100, 300, 100)),
         ("w=50&h=50&fit=crop&crop=focalpoint&fp-x=0.4", (50, 50), (20, 0, 200, 200)),
         ("w=50&h=50&fit=crop&fp-x=0.4&fp-z=2", (50, 50), (50, 0, 200, 200)),
         ("w=50&h=50&fit=crop&crop=focalpoint&fp-x=1&fp-y=.25&fp-z=4", (50, 50), (250, 25, 50, 50)),
@@ -80,7 +79,7 @@ def test_padding():
 def test_entropy_and_edges_are_left_to_the_drawing():
     for name in ("entropy", "edges"):
         made = recipe(f"w=50&h=50&fit=crop&crop=faces,{name}")
-        assert (made.finders[-1].measure, made.region) == (name, (0, 0, 300, 200))
+        assert (made.finders[0].measure, made.region) == (name, (0, 0, 300, 200))
 
 
 @pytest.mark.parametrize("flip", ["", "h", "v", "hv"])
@@ -134,15 +133,9 @@ def test_what_changes_nothing_is_ignored():
 @pytest.mark.parametrize(
     ("query", "named"),
     [
-        ("mark=logo.png", "'mark'"),
-        ("txt64=w6k_Pg", "'txt'"),
-        ("t=hello", "'t'"),
-        ("sat=-100", "'sat'"),
-        ("rot=10", "'rot'"),
-        ("auto=format,enhance", "auto=enhance"),
-        ("fit=facearea", "fit=facearea"),
-        ("fit=fill&fill=blur", "fill"),
-        ("fit=crop&max-w=100", "max-w"),
+        ("vib=30", "'vib'"),
+        ("auto=format,redeye", "auto=redeye"),
+        ("fit=fill&fill=gen", "fill=gen"),
         ("fm=mp4", "fm=mp4"),
         ("maxbytes=8k", "max_bytes"),
         ("w=nan", "w must"),

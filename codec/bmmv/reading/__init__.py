@@ -63,6 +63,8 @@ class Details:
     copyright: str
     """One line of the file's own text, or empty. So is `author`."""
     author: str
+    orientation: int = 1
+    """Exif's number for the turn that makes the stored picture upright."""
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,7 @@ def _details(name: str, image: Opened, metadata: Metadata) -> Details:
         max(metadata.frames, 1),
         DISPLAY_P3 if image.channels >= 3 and is_wide(metadata.profile) else SRGB,
         *read_credit(metadata),
+        image.orientation,
     )
 
 

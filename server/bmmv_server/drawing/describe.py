@@ -6,6 +6,7 @@ from pathlib import Path
 from bmmv.errors import LimitError
 from bmmv.reading import inspect
 from bmmv_server.drawing import svg
+from bmmv_server.drawing.documents import is_pdf, page_sizes
 from bmmv_server.drawing.facts import Facts
 
 
@@ -15,6 +16,9 @@ def describe(path: Path, max_pixels: int) -> Facts:
     if size := svg.svg_size(path):
         svg.read(path)
         return Facts("", *size, 4, None, length, "svg")
+    if is_pdf(path):
+        pages = page_sizes(path)
+        return Facts("", *pages[0], 3, None, length, "pdf", pages=pages)
     try:
         # An open file, so that no error names a path.
         with path.open("rb") as file:

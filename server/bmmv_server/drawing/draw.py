@@ -7,17 +7,20 @@ import numpy as np
 from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing import svg
-from bmmv_server.drawing.animations import Animation
+from bmmv_server.drawing.animations.reading import Timed, read_animation
+from bmmv_server.drawing.animations.writing import write_animation
 from bmmv_server.drawing.encode import encode_frames, encode_still, original_as_is
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.encoders.format import as_image
+from bmmv_server.drawing.encoders.format import Writing, as_image
 from bmmv_server.drawing.facts import Drawn, Facts, Inputs
 from bmmv_server.drawing.framing import FRAMING_STEPS, framed
 from bmmv_server.drawing.layers import Layers
 from bmmv_server.drawing.limits import checked
-from bmmv_server.drawing.originals import Original, scaled_crop
+from bmmv_server.drawing.originals import scaled_crop
+from bmmv_server.drawing.overlays import OverlayImage
 from bmmv_server.drawing.plan import source_reduction, uses_original
 from bmmv_server.drawing.recipe import Recipe
+from bmmv_server.drawing.sources import opened
 from bmmv_server.drawing.step import WHITE, Look, Scene
 from bmmv_server.drawing.steps.background import Background
 
@@ -28,7 +31,9 @@ def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
         return _passed_on(recipe, inputs)
     if recipe.as_is and inputs.original and (drawn := original_as_is(inputs.original, facts)):
         return drawn
-    return (_animated if recipe.animated else _still)(recipe, facts, inputs)
+    drawn = (_animated if recipe.animated else _still)(recipe, facts, inputs)
+    notes = {name: text for finder in recipe.finders for name, text in finder.headers.items()}
+    return drawn._replace(headers={**drawn.headers, **notes})
 
 
 def _passed_on(recipe: Recipe, inputs: Inputs) -> Drawn:
@@ -40,37 +45,46 @@ def _passed_on(recipe: Recipe, inputs: Inputs) -> Drawn:
 
 
 def _still(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
-    path = inputs.original if uses_original(asked, facts) else inputs.stored
-    assert path
-    source = (Original if uses_original(asked, facts) else Layers)(path, asked, facts)
+    if uses_original(asked, facts):
+        assert inputs.original
+        source = opened(inputs.original, facts, asked.colour_space, asked.page)
+    else:
+        assert inputs.stored
+        source = Layers(inputs.stored, asked, facts)
     recipe = _found(asked, facts, partial(source.scaled, reduction=source_reduction(asked)))
 
     @lru_cache(1)
     def painted(side: int) -> Pixels:
         small = recipe.within(side)
         if isinstance(source, Layers) and small.reduction is not None:
-            return _edited(source.exact(small.reduction), small)
-        pixels = source.scaled(small.region, small.width, small.height, source_reduction(small))
-        return _edited(pixels, small)
+            pixels = source.exact(small.reduction)
+        else:
+            reduction = source_reduction(small)
+            pixels = source.scaled(small.region, small.width, small.height, reduction)
+        return _edited(pixels, small, _scene(small, inputs))
 
     return encode_still(recipe, facts, painted, inputs.original)
 
 
 def _animated(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
     assert inputs.original
-    animation = Animation(inputs.original, facts)
+    animation = read_animation(inputs.original, facts)
     # The first frame decides, so that the crop holds still.
-    recipe = _found(asked, facts, lambda *part: scaled_crop(next(animation.frames()), *part))
+    recipe = _found(asked, facts, lambda *part: scaled_crop(next(animation.frames()).pixels, *part))
 
     @lru_cache(1)
-    def painted(side: int) -> list[Pixels]:
+    def painted(side: int) -> list[Timed]:
         small = recipe.within(side)
-        part = small.region, small.width, small.height
-        return [_edited(scaled_crop(frame, *part), small) for frame in animation.frames()]
+        scene, part = _scene(small, inputs), (small.region, small.width, small.height)
+        return [
+            Timed(_edited(scaled_crop(pixels, *part), small, scene), milliseconds)
+            for pixels, milliseconds in animation.frames()
+        ]
 
-    return encode_frames(
-        recipe, facts, lambda side, writing: animation.write(painted(side), recipe.format, writing)
-    )
+    def written(side: int, writing: Writing) -> bytes:
+        return write_animation(painted(side), animation.plays, recipe.format, writing)
+
+    return encode_frames(recipe, facts, written)
 
 
 def _found(recipe: Recipe, facts: Facts, look: Look) -> Recipe:
@@ -86,11 +100,19 @@ def _found(recipe: Recipe, facts: Facts, look: Look) -> Recipe:
     return checked(recipe._replace(scale=new.scale, finders=(), frame=None), facts)
 
 
-def _edited(pixels: Pixels, recipe: Recipe) -> Pixels:
+def _scene(recipe: Recipe, inputs: Inputs) -> Scene:
+    overlays = {
+        name: OverlayImage(path, facts, recipe.colour_space)
+        for name, (facts, path) in inputs.overlays.items()
+    }
+    return Scene(recipe.scale, recipe.colour_space, overlays, inputs.fonts)
+
+
+def _edited(pixels: Pixels, recipe: Recipe, scene: Scene) -> Pixels:
     flatten = () if FORMATS[recipe.format].alpha else (Background(WHITE),)
     if not recipe.steps and (pixels.shape[2] % 2 or not flatten):
         return pixels
-    picture, scene = as_image(pixels), Scene(recipe.scale, recipe.colour_space)
+    picture = as_image(pixels)
     for step in (*recipe.steps, *flatten):
         picture = step.apply(picture, scene)
     return np.atleast_3d(np.asarray(picture))

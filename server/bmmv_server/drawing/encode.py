@@ -104,7 +104,14 @@ def _writing(recipe: Recipe, facts: Facts) -> Writing:
     progressive = recipe.progressive and not recipe.tiled
     effort: Effort = "quick" if recipe.draft else "usual"
     return Writing(
-        quality, recipe.lossless, recipe.colour_space, notices, progressive, effort, recipe.chroma
+        quality,
+        recipe.lossless,
+        recipe.colour_space,
+        notices,
+        progressive,
+        effort,
+        recipe.chroma,
+        swatches=recipe.swatches,
     )
 
 

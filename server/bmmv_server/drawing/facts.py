@@ -26,12 +26,19 @@ class Facts(NamedTuple):
     author: str = ""
     remote: bool = False
     """Its files come over a network, so a short prefix beats an original that decodes faster."""
+    orientation: int = 1
+    """Exif's, which has been applied to the upright picture."""
     pages: tuple[tuple[int, int], ...] = ()
     """The size of each page of a PDF."""
 
     @property
     def has_alpha(self) -> bool:
         return self.channels in (2, 4)
+
+    @property
+    def is_document(self) -> bool:
+        """Whether it is drawn from outlines, and so is sharp at any size."""
+        return self.original_format in ("svg", "pdf")
 
 
 class Needs(NamedTuple):

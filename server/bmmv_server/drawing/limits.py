@@ -10,19 +10,22 @@ from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.steps.background import Background
+from bmmv_server.drawing.steps.rotate import Rotate
 from bmmv_server.drawing.steps.tone import Tone
 from bmmv_server.drawing.steps.turn import Turn
 
 MAX_ENLARGED_PIXELS = 8192 * 8192
 """For a result with more pixels than its image has."""
-MAX_FRAMES = 1000
+ANIMATED_FORMATS = ("gif", "webp", "png", "avif")
+MAX_FRAMES = MAX_PAGES = 1000
 MAX_ANIMATION_PIXELS = 100_000_000
 """Over all frames, both of the original and of the result."""
 
 _PIXELS_PER_BYTE = 400
 """Under a budget, nothing is tried at less than 0.02 bits a pixel, which bounds the memory."""
 _ALWAYS_TRIED_PIXELS = 4_000_000
-_BLURHASH_SIDE = 32
+_SIDES_FOR_TEXT = {"blurhash": 32, "palette-json": 200, "palette-css": 200}
+"""These only describe a picture, so a small one will do."""
 
 
 def checked(recipe: Recipe, facts: Facts) -> Recipe:
@@ -31,8 +34,8 @@ def checked(recipe: Recipe, facts: Facts) -> Recipe:
         raise OptionError("the picture would be less than a pixel wide or high")
     recipe = _plain(_as_tile(recipe, facts) if recipe.tiled else recipe, facts)
     entry, (width, height) = FORMATS[recipe.format], recipe.result_size
-    if recipe.format == "blurhash":
-        recipe = recipe.within(_BLURHASH_SIDE)._replace(max_bytes=None, shrink=True)
+    if side := _SIDES_FOR_TEXT.get(recipe.format):
+        recipe = recipe.within(side)._replace(max_bytes=None, shrink=True)
     elif recipe.max_bytes and recipe.shrink:
         recipe = recipe.within(min(entry.max_side, side_for_budget(recipe)))
     elif max(width, height) > entry.max_side:
@@ -55,7 +58,7 @@ def can_animate(facts: Facts) -> bool:
     """Whether the original has frames to draw, and is within the limits."""
     return (
         facts.original_bytes is not None
-        and facts.original_format in ("gif", "webp")
+        and facts.original_format in ANIMATED_FORMATS
         and 1 < facts.frames <= MAX_FRAMES
         and facts.frames * facts.width * facts.height <= MAX_ANIMATION_PIXELS
     )
@@ -65,11 +68,14 @@ def _plain(recipe: Recipe, facts: Facts) -> Recipe:
     entry = FORMATS[recipe.format]
     lossless = recipe.lossless and entry.lossy and entry.lossless
     quality = 100 if recipe.lossless and recipe.format == "avif" else recipe.quality
-    animated = recipe.animated and entry.animates and can_animate(facts)
+    # `fm=png` is how sites ask for a still of a GIF.
+    moves = entry.animates or recipe.format == facts.original_format
+    animated = recipe.animated and moves and can_animate(facts)
     # A rendition's decoder converts for the screen, so it always keeps what the image has.
     wide = recipe.format == "bmmv" or (recipe.colour_space != SRGB and entry.wide_colour)
     wide &= not (animated or any(isinstance(step, Tone) for step in recipe.steps))
-    idle = () if facts.has_alpha or animated else (Background,)
+    may_be_clear = facts.has_alpha or facts.frames > 1 or Rotate in map(type, recipe.steps)
+    idle = () if may_be_clear else (Background,)
     steps = (step for step in recipe.steps if step != Turn() and not isinstance(step, idle))
     return recipe._replace(
         steps=tuple(sorted(steps, key=lambda step: STEPS.index(type(step)))),
@@ -96,7 +102,7 @@ def _as_tile(recipe: Recipe, facts: Facts) -> Recipe:
 def _check_limits(recipe: Recipe, facts: Facts) -> None:
     width, height = recipe.result_size
     pixels = max(width * height, recipe.width * recipe.height)
-    if pixels > max(MAX_ENLARGED_PIXELS, facts.width * facts.height):
+    if pixels > max(MAX_ENLARGED_PIXELS, 0 if facts.is_document else facts.width * facts.height):
         raise OptionError(
             f"an enlarged picture has at most {MAX_ENLARGED_PIXELS:,} pixels, and this one is "
             f"{width}x{height}; ask for a smaller size"

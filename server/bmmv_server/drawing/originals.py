@@ -18,15 +18,14 @@ from bmmv.resampling import resample
 from bmmv.sizes import Region
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.plan import MAX_JPEG_REDUCTION
-from bmmv_server.drawing.recipe import Recipe
 
 _MISSING_SAMPLE = 128
 """What libjpeg paints where a file has no more data."""
 
 
 class Original:
-    def __init__(self, path: Path, recipe: Recipe, facts: Facts) -> None:
-        self._path, self._facts, self._colour_space = path, facts, recipe.colour_space
+    def __init__(self, path: Path, facts: Facts, colour_space: str) -> None:
+        self._path, self._facts, self._colour_space = path, facts, colour_space
         self._format, self._opened = open_source(path)
         self._drafts: dict[int, Pixels | None] = {}
 

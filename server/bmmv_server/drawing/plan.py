@@ -3,6 +3,7 @@
 `python bench/previews FOLDER` measures what these choices give in score and in time.
 """
 
+import math
 from collections.abc import Iterable
 
 from bmmv.errors import OptionError
@@ -15,6 +16,9 @@ from bmmv_server.drawing.recipe import Recipe
 
 MAX_JPEG_REDUCTION = 3
 """A JPEG decodes at a half, a quarter or an eighth of each side in less time than in full."""
+MAX_OVERLAY_PIXELS = 25_000_000
+DOCUMENT_MEMORY = 64 << 20
+"""What a usual SVG or PDF takes beside its pixels."""
 
 # Block means alias, so a picture is drawn from a size at least this many times as wide.
 _HEADROOM, _RENDITION_HEADROOM, _FINE_HEADROOM, _TILE_HEADROOM = 1.25, 1.5, 2, 0.99
@@ -26,14 +30,29 @@ _SMALL_ORIGINAL_PIXELS = 16_000_000
 """Up to here, the original is worth decoding for any crop that is shown near its full size."""
 _TILE_MEMORY = 100 << 20
 _PALETTE_BYTES = 2000
+_EDIT_BYTES = 20
+"""For each pixel: the picture before and after a step, and the step's layers."""
 
 
 def needs(recipe: Recipe, facts: Facts, overlays: Iterable[Facts] = ()) -> Needs:
     """`overlays` describes the images that the recipe's `overlays` names."""
     if recipe.format == "svg":
         return Needs(0, True, 4 * (facts.original_bytes or 0), 0)
-    own, pixels = _own_needs(recipe, facts), sum(each.width * each.height for each in overlays)
-    return own._replace(memory=own.memory + 16 * pixels, seconds=own.seconds + pixels / 4e7)
+    own, pixels = _own_needs(recipe, facts), sum(map(_overlay_pixels, overlays))
+    edited = max(math.prod(recipe.result_size), recipe.width * recipe.height) * bool(recipe.steps)
+    memory = own.memory + 16 * pixels + _EDIT_BYTES * edited
+    return own._replace(memory=memory, seconds=own.seconds + (pixels + edited) / 4e7)
+
+
+def _overlay_pixels(facts: Facts) -> int:
+    if facts.is_document:
+        return DOCUMENT_MEMORY // 16
+    if facts.width * facts.height > MAX_OVERLAY_PIXELS:
+        raise OptionError(
+            f"an image for mark, blend or mask may have at most {MAX_OVERLAY_PIXELS:,} pixels, "
+            f"and this one is {facts.width}x{facts.height}"
+        )
+    return facts.width * facts.height
 
 
 def _own_needs(recipe: Recipe, facts: Facts) -> Needs:
@@ -45,6 +64,9 @@ def _own_needs(recipe: Recipe, facts: Facts) -> Needs:
     memory, seconds = encoding_costs(recipe, written)
     memory, seconds = memory + written * (8 + 4 * frames), seconds * frames
     reduction = source_reduction(recipe)
+    if facts.is_document:
+        memory += DOCUMENT_MEMORY + 8 * (facts.original_bytes or 0) + 16 * written
+        return Needs(0, True, memory, seconds + 0.1)
     if facts.encoded is None or uses_original(recipe, facts):
         pixels, length = facts.width * facts.height, facts.original_bytes or 0
         # A progressive JPEG keeps all its coefficients, however small it is drawn.
@@ -62,7 +84,7 @@ def _own_needs(recipe: Recipe, facts: Facts) -> Needs:
 
 
 def uses_original(recipe: Recipe, facts: Facts) -> bool:
-    if facts.encoded is None or recipe.animated:
+    if facts.encoded is None or recipe.animated or recipe.page > 1:
         return True
     shows_stored = recipe.tiled or recipe.reduction is not None or recipe.prefix is not None
     # Whoever chose one of the papers' methods wants to see what it does.
@@ -102,6 +124,8 @@ def stored_length(recipe: Recipe, facts: Facts) -> int:
 
 
 def _shrinking(recipe: Recipe) -> float:
+    if any(finder.needs_detail for finder in recipe.finders):
+        return 1
     return min(recipe.region.width / recipe.width, recipe.region.height / recipe.height)
 
 

@@ -48,10 +48,12 @@ class Recipe(NamedTuple):
     """With `display-p3`, an image that has such colours keeps them. Others stay sRGB."""
     animated: bool = False
     """Draw every frame of the original."""
+    page: int = 1
+    """Of a PDF, or the frame of an animation."""
     tiled: bool = False
     """It may be one of many that a viewer lays side by side: they must meet, and come fast."""
-    overlays: tuple[str, ...] = ()
-    """The paths of the other images that the steps need, such as a watermark."""
+    swatches: tuple[int, str] | None = None
+    """For a palette: how many colours, and the prefix of its CSS classes."""
     draft: bool = False
     """A quick picture may stand in, until the recipe without this has been drawn."""
 
@@ -59,6 +61,12 @@ class Recipe(NamedTuple):
     def is_scored(self) -> bool:
         """Whether its encoder measures the look, and searches."""
         return self.score is not None and not self.draft
+
+    @property
+    def overlays(self) -> tuple[str, ...]:
+        """The paths of the other images that the steps need, such as a watermark."""
+        paths = (step.overlay for step in self.steps)
+        return tuple(dict.fromkeys(path for path in paths if path is not None))
 
     @property
     def result_size(self) -> Size:
@@ -79,4 +87,7 @@ class Recipe(NamedTuple):
         if scale >= 1:
             return self
         width, height = (max(1, round(side * scale)) for side in (self.width, self.height))
-        return self._replace(width=width, height=height, reduction=None, scale=self.scale * scale)
+        frame = self.frame and self.frame._replace(longest=long_side)
+        return self._replace(
+            width=width, height=height, reduction=None, scale=self.scale * scale, frame=frame
+        )

@@ -1,8 +1,10 @@
 """What every edit is made of. The edits are in `steps/`, and `edits.py` lists them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field, fields
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar, cast
 
 import numpy as np
 from PIL import Image
@@ -11,15 +13,16 @@ from bmmv import gamut
 from bmmv.methods.interface import Pixels
 from bmmv.options import SRGB
 from bmmv.sizes import Region
-from bmmv_server.options import Colour
+from bmmv_server.options import Colour, options_of
 
 Size = tuple[int, int]
 Pair = tuple[float, float]
 Look = Callable[[Region, int, int], Pixels]
 """Gives a region of the image, scaled to a width and a height."""
+Made = TypeVar("Made")
 
 CENTRE = 0.5, 0.5
-WHITE = 255, 255, 255, 255
+WHITE, BLACK, CLEAR = (255, 255, 255, 255), (0, 0, 0, 255), (255, 255, 255, 0)
 
 
 class Frame(NamedTuple):
@@ -37,16 +40,47 @@ class Frame(NamedTuple):
     mirror: bool = False
     turns: int = 0
     fill: Colour = WHITE
+    fill_with: str = "solid"
+    """Or blur, or clamp, which repeats the picture's edges."""
     longest: int | None = None
     """A result with a longer side is scaled down."""
+    least: Pair = 0, 0
+    """The bounds of a crop's width and height. 0 leaves one open."""
+    most: Pair = 0, 0
+    angle: float = 0
+    """Anticlockwise, in degrees."""
+    pivots: bool = False
+    """Whether all of a rotated picture shows. Otherwise it is enlarged to cover its frame."""
+    pad: tuple[int, int, int, int] = 0, 0, 0, 0
+    """Left, top, right and bottom. It counts towards the width and the height."""
+    background: Colour = CLEAR
 
 
-class Scene(NamedTuple):
-    """What a step knows beside the picture."""
+class Overlay(Protocol):
+    """Another image, such as a watermark."""
+
+    size: Size
+
+    def drawn(self, frame: Frame, room: Size) -> Image.Image:
+        """As RGBA, and scaled down if it would not fit in the room."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a step knows beside the picture. All frames of an animation share one."""
 
     scale: float
     """Multiplies every length. It is under 1 where a limit has made the picture smaller."""
     colour_space: str
+    overlays: Mapping[str, Overlay] = field(default_factory=dict)
+    fonts: Path | None = None
+    _made: dict["Step", Any] = field(default_factory=dict)
+
+    def once(self, step: "Step", make: Callable[[], Made]) -> Made:
+        """What the step made for the first frame."""
+        if step not in self._made:
+            self._made[step] = make()
+        return cast(Made, self._made[step])
 
     def ink(self, colour: Colour) -> Colour:
         """A URL gives its colours in sRGB, as CSS does."""
@@ -56,15 +90,38 @@ class Scene(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
-    """An edit of the scaled picture. Its fields are its options, and part of the cache's key."""
+class Edit:
+    """Its fields are its options, and part of the cache's key.
+
+    A field with no `Option` takes another's value by its name, such as `dpr` or `bg`.
+    """
+
+    group: ClassVar[str] = "Effects"
+    """The heading that a form shows its options under."""
+    switches: ClassVar[int] = 1
+    """How many of its first options ask for the edit. The others only adjust it."""
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self | None:
-        """From a parsed query, which asks for the step with the first of its options."""
-        names = [field.name for field in fields(cls)]
-        given = {name: values[name] for name in names if name in values}
-        return cls(**given) if given.get(names[0]) else None
+        """From a parsed query, if that asks for it."""
+        if not any(map(values.get, _option_names(cast(type, cls))[: cls.switches])):
+            return None
+        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
+
+
+@cache
+def _option_names(edit: type) -> list[str]:
+    return list(options_of(edit))
+
+
+@dataclass(frozen=True)
+class Step(Edit):
+    """An edit of the scaled picture."""
+
+    @property
+    def overlay(self) -> str | None:
+        """The path of another image, which `apply` then finds in the scene."""
+        return None
 
     def size(self, size: Size, scale: float) -> Size:
         """Of what `apply` makes from a picture of this size."""
@@ -75,12 +132,32 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Finder:
+class Finder(Edit):
     """An edit that looks at the image to choose what is shown, before it is scaled."""
+
+    needs_detail: ClassVar[bool] = False
+    """Whether it looks at, or may zoom in to, more detail than the result's size suggests."""
+
+    @property
+    def headers(self) -> Mapping[str, str]:
+        return {}
 
     def find(self, region: Region, frame: Frame, window: Size, look: Look) -> tuple[Region, Frame]:
         """`window` is how much of the region the frame keeps."""
         raise NotImplementedError
+
+
+def reduced(size: Size, most_pixels: int) -> Size:
+    scale = min((most_pixels / (size[0] * size[1])) ** 0.5, 1)
+    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+
+
+def recoloured(picture: Image.Image, change: Callable[[Image.Image], Image.Image]) -> Image.Image:
+    """`change` takes and gives RGB. Alpha stays as it is."""
+    changed = change(picture.convert("RGB"))
+    if picture.has_transparency_data:
+        changed.putalpha(picture.getchannel("A"))
+    return changed
 
 
 def filtered(picture: Image.Image, kernel: Any) -> Image.Image:

@@ -22,9 +22,9 @@ _DEFAULT_SIZE = 300, 150
 """What a browser gives a drawing that states none."""
 _PIXELS_PER_UNIT = {"": 1.0, "px": 1, "em": 16, "rem": 16, "ex": 8, "in": 96, "pc": 16}
 _PIXELS_PER_UNIT |= {"pt": 96 / 72, "cm": 96 / 2.54, "mm": 96 / 25.4, "q": 96 / 101.6}
-_ROOT = re.compile(
+ROOT = re.compile(
     r"(?>\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s+(?:\w+:)?svg[^[>]*(?:\[.*?\]\s*)?>)*+"
-    r"<(?:[\w.-]+:)?svg(?=[\s>/])([^>]*)",
+    r"""(?P<tag><(?:[\w.-]+:)?svg)(?=[\s>/])(?P<attributes>(?:[^>"']+|"[^"]*"|'[^']*')*+)""",
     re.DOTALL | re.IGNORECASE,
 )
 _LENGTH = r"\+?((?:[0-9]{1,7}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?0?[0-9])?)"
@@ -45,11 +45,11 @@ def svg_size(path: Path) -> tuple[int, int] | None:
     """In CSS pixels, or None if the file is no SVG."""
     head = _start(path, _HEAD_BYTES)
     is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    root = _ROOT.match(head.decode("utf-16" if is_wide else "utf-8-sig", "replace"))
+    root = ROOT.match(head.decode("utf-16" if is_wide else "utf-8-sig", "replace"))
     if root is None:
         return None
-    width, height = _length(root[1], "width"), _length(root[1], "height")
-    box = _VIEW_BOX.search(root[1])
+    width, height = _length(root["attributes"], "width"), _length(root["attributes"], "height")
+    box = _VIEW_BOX.search(root["attributes"])
     if box and float(box[1]) and float(box[2]):
         ratio = float(box[1]) / float(box[2])
         width = width or height * ratio or float(box[1])

@@ -67,6 +67,7 @@ def describe_file(product: tasks.Product, original_kept: bool, seconds: float) -
         frames=details.frames if details else 1,
         copyright=details.copyright if details else "",
         author=details.author if details else "",
+        orientation=details.orientation if details else 1,
     )
 
 

@@ -88,6 +88,7 @@ class StoredImage:
             encoded.copyright,
             encoded.author,
             remote=not isinstance(self._blobs, FolderBlobs),
+            orientation=encoded.orientation,
         )
 
     def is_current(self) -> bool:

@@ -123,6 +123,7 @@ class Encoded(BaseModel, frozen=True):
     frames: int = 1
     copyright: str = ""
     author: str = ""
+    orientation: int = 1
 
 
 class Failure(BaseModel, frozen=True):

@@ -75,6 +75,11 @@ class Parser:
         """As OpenAPI describes them."""
         return [
             {"name": name, "in": "query", "description": each.description, "schema": each.schema}
+            | {
+                key: text
+                for key, text in (("x-group", each.group), ("x-needs", each.needs))
+                if text
+            }
             for name, each in self._listed.items()
         ]
 

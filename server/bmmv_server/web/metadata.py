@@ -49,8 +49,10 @@ async def metadata(request: Request, services: Services, path: str, options: Opt
 
 
 def _still(options: Options, facts: Facts) -> Recipe:
-    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", frame=1)
-    return recipe_for(plain._replace(fm="webp", q=_PLACEHOLDER_QUALITY), facts)
+    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", palette=None)
+    return recipe_for(
+        plain._replace(fm="webp", q=_PLACEHOLDER_QUALITY, frame=options.frame or 1), facts
+    )
 
 
 def _placeholder(options: Options, facts: Facts) -> Recipe:

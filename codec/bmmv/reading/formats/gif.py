@@ -41,7 +41,7 @@ def read_header(data: memoryview) -> Opened:
         return raster
 
     def metadata() -> Metadata:
-        return Metadata(frames=_count_frames(data, MAX_FRAMES))
+        return Metadata(frames=_count_whole_frames(data))
 
     return Opened(width, height, channels, decode, metadata=metadata)
 
@@ -79,6 +79,16 @@ def _count_frames(data: memoryview, most: int) -> int:
     count = 0
     with suppress(IndexError):  # A frame that is cut short counts.
         for _ in islice(_frames(data), most):
+            count += 1
+    return count
+
+
+def _count_whole_frames(data: memoryview) -> int:
+    """A browser shows no later frame that is cut short."""
+    count = 0
+    with suppress(IndexError):
+        for position, _ in islice(_frames(data), MAX_FRAMES):
+            block_end(data, position)
             count += 1
     return count
 

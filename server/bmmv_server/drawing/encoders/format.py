@@ -30,6 +30,8 @@ class Writing(NamedTuple):
     """Such as 4:2:0. None leaves it to the encoder."""
     indexed: bool = False
     """With a palette, which has fewer colours at a lower quality."""
+    swatches: tuple[int, str] | None = None
+    """As in the recipe."""
 
 
 def as_image(pixels: Pixels) -> Image.Image:

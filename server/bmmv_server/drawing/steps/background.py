@@ -11,6 +11,8 @@ from bmmv_server.options import Colour, colour
 
 @dataclass(frozen=True)
 class Background(Step):
+    group = "Trim and pad"
+
     bg: Annotated[Colour, colour("Under transparency and padding.")]
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:

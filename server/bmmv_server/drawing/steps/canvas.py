@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 
-from PIL import Image
+import numpy as np
+from PIL import Image, ImageFilter, ImageOps
 
-from bmmv_server.drawing.step import Scene, Size, Step
+from bmmv_server.drawing.step import Scene, Size, Step, filtered, reduced
 from bmmv_server.options import Colour
+
+_BLURRED_PIXELS, _BLUR = 128 * 128, 5
+"""The blur is made small and then enlarged, so that it looks the same at every size."""
 
 
 @dataclass(frozen=True)
@@ -13,13 +17,30 @@ class Canvas(Step):
     width: int
     height: int
     colour: Colour
+    fill: str = "solid"
 
     def size(self, size: Size, scale: float) -> Size:
         return max(1, round(self.width * scale)), max(1, round(self.height * scale))
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
-        width, height = self.size(picture.size, scene.scale)
-        mode = "RGBA" if picture.has_transparency_data or self.colour[3] < 255 else "RGB"
-        canvas = Image.new("RGBA", (width, height), scene.ink(self.colour)).convert(mode)
-        canvas.paste(picture, ((width - picture.width) // 2, (height - picture.height) // 2))
+        size = self.size(picture.size, scene.scale)
+        across, down = size[0] - picture.width, size[1] - picture.height
+        corner = across // 2, down // 2
+        if self.fill == "solid":
+            return on_colour(picture, size, corner, scene.ink(self.colour))
+        if self.fill == "clamp":
+            margins = [(max(spare // 2, 0), max(spare - spare // 2, 0)) for spare in (down, across)]
+            samples = np.asarray(picture)
+            samples = np.pad(samples, [*margins, (0, 0)][: samples.ndim], "edge")
+            return Image.fromarray(samples[: size[1], : size[0]])
+        small = ImageOps.fit(picture, reduced(size, _BLURRED_PIXELS))
+        canvas = filtered(small, ImageFilter.GaussianBlur(_BLUR)).resize(size)
+        canvas.paste(picture, corner)
         return canvas
+
+
+def on_colour(picture: Image.Image, size: Size, corner: Size, colour: Colour) -> Image.Image:
+    mode = "RGBA" if picture.has_transparency_data or colour[3] < 255 else "RGB"
+    canvas = Image.new(mode, size, colour[: len(mode)])
+    canvas.paste(picture, corner)
+    return canvas

@@ -1,4 +1,4 @@
-"""An unsharp mask."""
+"""Unsharp masks: a fine one, and one with a radius of its own."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,3 +15,13 @@ class Sharpen(Step):
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
         return filtered(picture, ImageFilter.UnsharpMask(1, round(self.sharp * 2.5), threshold=0))
+
+
+@dataclass(frozen=True)
+class UnsharpMask(Step):
+    usm: Annotated[float, number("Sharpens edges, or below 0 softens them.", -100, 100)]
+    usmrad: Annotated[float, number("The radius of usm, in pixels.", 0, 500)] = 2.5
+
+    def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
+        percent = round(self.usm * (2.5 if self.usm > 0 else 1))
+        return filtered(picture, ImageFilter.UnsharpMask(self.usmrad * scene.scale, percent, 0))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
-from bmmv_server.drawing.step import Finder, Frame, Look, Size
+from bmmv_server.drawing.step import Finder, Frame, Look, Size, reduced
 
 Floats = NDArray[np.float64]
 
@@ -25,8 +25,7 @@ class SmartCrop(Finder):
     def find(self, region: Region, frame: Frame, window: Size, look: Look) -> tuple[Region, Frame]:
         if window == region[2:]:
             return region, frame
-        scale = min((_SAMPLE_PIXELS / (region.width * region.height)) ** 0.5, 1)
-        sample = look(region, *(max(1, round(side * scale)) for side in region[2:]))
+        sample = look(region, *reduced(region[2:], _SAMPLE_PIXELS))
         interest = _INTEREST[self.measure](_on_grey(sample))
         x = _best_centre(interest.sum(axis=0), region.width, window[0])
         y = _best_centre(interest.sum(axis=1), region.height, window[1])

@@ -16,12 +16,13 @@ class Turn(Step):
     mirror: bool = False
     turns: int = 0
 
-    def flipped(self, axes: str) -> "Turn":
-        """A mirror reverses the turns before it, and upside down is a mirror and a half turn."""
-        mirror, turns = self.mirror, self.turns
-        for axis in axes:
-            mirror, turns = not mirror, (2 if axis == "v" else 0) - turns
-        return Turn(mirror, turns % 4)
+    def then(self, other: "Turn") -> "Turn":
+        """A mirror reverses the turns before it."""
+        turns = other.turns + (-self.turns if other.mirror else self.turns)
+        return Turn(self.mirror != other.mirror, turns % 4)
+
+    def inverse(self) -> "Turn":
+        return self if self.mirror else Turn(False, -self.turns % 4)
 
     def sides(self, pair: tuple[Side, Side]) -> tuple[Side, Side]:
         return (pair[1], pair[0]) if self.turns % 2 else pair
@@ -36,6 +37,9 @@ class Turn(Step):
         return self.sides(size)
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
+        return self.applied(picture)
+
+    def applied(self, picture: Image.Image) -> Image.Image:
         if self.mirror:
             picture = picture.transpose(Image.Transpose.FLIP_LEFT_RIGHT)
         turn = _TURNS[self.turns % 4]
@@ -47,3 +51,4 @@ EXIF_TURNS = {
     orientation: Turn(orientation in _MIRRORED, turns)
     for orientation, turns in enumerate((0, 0, 2, 2, 3, 1, 1, 3), 1)
 }
+FLIPS = {"": Turn(), "h": Turn(True), "v": Turn(True, 2), "hv": Turn(False, 2)}

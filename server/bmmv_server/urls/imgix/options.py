@@ -1,19 +1,36 @@
 """An imgix query, as values. Nothing here knows the image."""
 
-from typing import Annotated, NamedTuple
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
 
 from bmmv.errors import OptionError
 from bmmv.spelling import parse_bytes
 from bmmv_server import options as kinds
-from bmmv_server.drawing.edits import STEPS
-from bmmv_server.drawing.step import Step
-from bmmv_server.options import NUMBER, Colour, choice, colour, flag, list_of, number, string
+from bmmv_server.drawing.edits import EDITS
+from bmmv_server.drawing.limits import MAX_FRAMES, MAX_PAGES
+from bmmv_server.drawing.step import Edit, Finder, Step
+from bmmv_server.options import (
+    NUMBER,
+    Colour,
+    Option,
+    choice,
+    colour,
+    flag,
+    length,
+    list_of,
+    number,
+    string,
+    whole,
+)
+from bmmv_server.urls.imgix.abbreviations import ABBREVIATIONS, spelt_out
 from bmmv_server.urls.imgix.unsupported import UNSUPPORTED, refusal, sifted
 from bmmv_server.urls.parser import Pairs, Parser
 
-FITS = ("clip", "max", "min", "crop", "fill", "fillmax", "scale", "outside")
+FITS = ("clip", "max", "min", "crop", "fill", "fillmax", "clamp", "facearea", "scale", "outside")
 ORIENTATIONS = {"0": 1, "90": 6, "180": 3, "270": 8} | {str(n): n for n in range(1, 9)}
 _RECT_WORDS = (("left", "center", "right"), ("top", "middle", "bottom"), ("full",), ("full",))
+_PAD, _FACES = "Trim and pad", "Faces and masks"
 
 
 def _ratio(text: str, name: str) -> float:
@@ -33,6 +50,28 @@ def _rect(text: str, name: str) -> tuple[float | str, ...]:
     raise OptionError(f"{name} must be x,y,width,height, such as 100,50,640,480, not {text!r}")
 
 
+def _fit(text: str, name: str) -> str:
+    """After facearea, a second value says what to do where there is no face."""
+    first, _, second = text.partition(",")
+    if second and _FIT.parse(first, name) == "facearea" != _FIT.parse(second, name):
+        return f"facearea,{_FIT.parse(second, name)}"
+    return str(_FIT.parse(text, name))
+
+
+def _class_name(text: str, name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_-]{0,63}", text):
+        raise OptionError(f"{name} must be 1 to 64 letters, digits and hyphens, not {text!r}")
+    return text
+
+
+def _bound(description: str, alias: str) -> Option:
+    return length(description).also(alias).under(_PAD, "fit=crop")
+
+
+def _side_pad(side: str) -> Option:
+    return length(f"Overrides pad at the {side}.").under(_PAD)
+
+
 _FIT = choice(
     "How the picture meets w and h.",
     *FITS,
@@ -48,12 +87,17 @@ _FORMAT = choice(
     *("jpg", "png", "webp", "avif", "gif", "jxl", "bmmv", "json", "blurhash"),
     spellings={"jpeg": "jpg", "pjpg": "jpg", "png8": "png", "png32": "png"},
 )
-_AUTO = choice("Left to the server.", "format", "compress")
+_AUTO = choice("Left to the server.", "format", "compress", "enhance")
 _COLOUR_SPACE = choice(
     "origin keeps Display P3.",
     *("srgb", "origin"),
     spellings={"tinysrgb": "srgb", "strip": "srgb"},
 )
+_ROTATION = choice("Zooms in to cover the frame, or shows it all.", "straighten", "pivot")
+_FACE_PAD = number("The area shown, in widths of the face.", 1, 10)
+_FACE_INDEX = whole("Only this face, from the left.", 1000)
+_PALETTE = choice("Gives the picture's main colours instead.", "json", "css")
+_PREFIX = string(_class_name, "Starts the names of the CSS classes.", "hero")
 
 
 class Options(NamedTuple):
@@ -64,17 +108,33 @@ class Options(NamedTuple):
     dpr: Annotated[float, number("Multiplies w and h.", 0.01, 10)] = 1
     ar: Annotated[float | None, string(_ratio, "The shape, under crop or fill.", "16:9")] = None
     rect: Annotated[tuple[float | str, ...], string(_rect, "Of the source.", "0,0,64,48")] = ()
-    fit: Annotated[str | None, _FIT.also("f")] = None
+    fit: Annotated[str | None, _FIT._replace(parse=_fit).also("f")] = None
     crop: Annotated[tuple[str, ...], list_of(_CROP)] = ()
     fp_x: Annotated[float, number("The focal point, from the left.", 0, 1)] = 0.5
     fp_y: Annotated[float, number("The focal point, from the top.", 0, 1)] = 0.5
     fp_z: Annotated[float, number("Zooms in on the focal point.", 1, 100)] = 1
-    fill_color: Annotated[Colour | None, colour("What fit=fill pads with.").also("fillcolor")] = (
-        None
-    )
+    fill: Annotated[str, choice("What fit=fill pads with.", "solid", "blur").under(_PAD)] = "solid"
+    fill_color: Annotated[Colour | None, colour("Of fill=solid.").also("fillcolor")] = None
+    max_w: Annotated[float, _bound("The widest that a crop gets.", "max-width")] = 0
+    max_h: Annotated[float, _bound("The highest that a crop gets.", "max-height")] = 0
+    min_w: Annotated[float, _bound("The narrowest that a crop gets.", "min-width")] = 0
+    min_h: Annotated[float, _bound("The lowest that a crop gets.", "min-height")] = 0
+    pad: Annotated[float, length("A margin of bg, within w and h.").under(_PAD)] = 0
+    pad_left: Annotated[float | None, _side_pad("left")] = None
+    pad_top: Annotated[float | None, _side_pad("top")] = None
+    pad_right: Annotated[float | None, _side_pad("right")] = None
+    pad_bottom: Annotated[float | None, _side_pad("bottom")] = None
+    rot: Annotated[float, number("Rotates it anticlockwise.", -360, 360).under(_PAD)] = 0
+    rot_type: Annotated[str, _ROTATION.under(_PAD, "rot").also("rottype", "rott")] = "straighten"
+    facepad: Annotated[float, _FACE_PAD.under(_FACES, "fit=facearea")] = 1
+    faceindex: Annotated[int | None, _FACE_INDEX.under(_FACES, "fit=facearea")] = None
     flip: Annotated[str, choice("Mirrors it.", "h", "v", "hv", spellings={"vh": "hv"})] = ""
-    orient: Annotated[str, choice("As in Exif, or degrees.", *ORIENTATIONS).also("or")] = "0"
-    frame: Annotated[int | None, kinds.whole("A still of an animation.", 1)] = None
+    orient: Annotated[str | None, choice("Replaces Exif's.", *ORIENTATIONS).also("or")] = None
+    page: Annotated[int, whole("Of a PDF.", MAX_PAGES).under("Documents")] = 1
+    frame: Annotated[int | None, whole("A still of an animation.", MAX_FRAMES)] = None
+    palette: Annotated[str | None, _PALETTE.under("Colour")] = None
+    colors: Annotated[float, number("How many.", 0, 16).under("Colour", "palette")] = 6
+    prefix: Annotated[str, _PREFIX.under("Colour", "palette=css")] = "image"
     fm: Annotated[str | None, _FORMAT] = None
     auto: Annotated[tuple[str, ...], list_of(_AUTO)] = ()
     q: Annotated[float | None, number("The quality.", 0, 100).also("quality")] = None
@@ -84,23 +144,50 @@ class Options(NamedTuple):
     cs: Annotated[str | None, _COLOUR_SPACE] = None
     max_bytes: Annotated[int | None, string(parse_bytes, "The longest body.", "8k")] = None
     dl: Annotated[str | None, string(lambda text, _: text, "A download's name.", "a.jpg")] = None
+    finders: tuple[Finder, ...] = ()
     steps: tuple[Step, ...] = ()
     ignored: tuple[str, ...] = ()
     """What was asked for and left out, such as `nr` or `fm=mp4`. Never the text of a URL."""
 
 
-_TABLES = [kinds.options_of(Options, "-"), *(kinds.options_of(step, "-") for step in STEPS)]
-_TABLES[0]["max_bytes"] = _TABLES[0].pop("max-bytes")  # Ours, spelt as at /images.
-IMGIX = Parser({name: table[name] for table in (*_TABLES, UNSUPPORTED) for name in table}, "imgix")
+def _with_defaults(record: type, defaults: Mapping[str, Any]) -> dict[str, Option]:
+    table = kinds.options_of(record, "-")
+    for name, option in table.items():
+        if (default := defaults.get(name.replace("-", "_"))) and isinstance(
+            default, str | int | float
+        ):
+            table[name] = option._replace(schema={**option.schema, "default": default})
+    return table
+
+
+def _options_of(edit: type[Edit]) -> dict[str, Option]:
+    """imgix's older spelling of a name has no hyphen."""
+    table = _with_defaults(edit, vars(edit))
+    for place, (name, option) in enumerate(table.items()):
+        needs = "" if place < edit.switches else next(iter(table))
+        table[name] = option.also(*option.aliases, name.replace("-", "")).under(edit.group, needs)
+    return table
+
+
+_OWN = _with_defaults(Options, Options._field_defaults)
+_OWN["max_bytes"] = _OWN.pop("max-bytes")  # Ours, spelt as at /images.
+_TABLES = _OWN, *map(_options_of, EDITS), ABBREVIATIONS, UNSUPPORTED
+IMGIX = Parser({name: table[name] for table in _TABLES for name in table}, "imgix")
 PICTURE_NAMES = frozenset(IMGIX.options) - {"dl"}
 """The canonical names that can change a picture."""
 
 
 def parse_options(pairs: Pairs, ignore_unsupported: bool = False) -> Options:
-    supported, lacking = sifted(IMGIX.canonical(pairs))
+    supported, lacking = sifted(spelt_out(IMGIX.canonical(pairs)))
     if lacking and not ignore_unsupported:
         raise refusal(lacking[0])
     values = IMGIX.parse(supported)
-    steps = (step.of(values) for step, table in zip(STEPS, _TABLES[1:], strict=True) if table)
-    own = {name: value for name, value in values.items() if name in Options._fields}
-    return Options(**own, steps=tuple(step for step in steps if step), ignored=lacking)
+    if not (values.get("w") or values.get("h")):
+        values.pop("dpr", None)
+    edits = [edit for kind in EDITS if (edit := kind.of(values))]
+    return Options(
+        **{name: value for name, value in values.items() if name in Options._fields},
+        finders=tuple(edit for edit in edits if isinstance(edit, Finder)),
+        steps=tuple(edit for edit in edits if isinstance(edit, Step)),
+        ignored=lacking,
+    )

@@ -48,7 +48,7 @@ def with_output(
 
 
 def is_negotiated(options: Options) -> bool:
-    return "format" in options.auto and options.fm not in _NEVER_NEGOTIATED
+    return "format" in options.auto and options.fm not in _NEVER_NEGOTIATED and not options.palette
 
 
 def _formats(

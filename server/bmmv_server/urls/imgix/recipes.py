@@ -5,57 +5,116 @@ from collections.abc import Collection
 from bmmv.errors import OptionError
 from bmmv.sizes import Region
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.framing import framed
+from bmmv_server.drawing.framing import framed, rounded
 from bmmv_server.drawing.limits import can_animate, checked
 from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.drawing.step import Frame
+from bmmv_server.drawing.step import CLEAR, WHITE, Finder, Frame
 from bmmv_server.drawing.steps.background import Background
+from bmmv_server.drawing.steps.faces import FaceArea, FaceCrop
 from bmmv_server.drawing.steps.smart_crop import SmartCrop
-from bmmv_server.drawing.steps.turn import EXIF_TURNS
+from bmmv_server.drawing.steps.turn import EXIF_TURNS, FLIPS, Turn
+from bmmv_server.options import MAX_LENGTH
 from bmmv_server.urls.imgix.options import ORIENTATIONS, Options
 from bmmv_server.urls.imgix.output import with_output
 
-MAX_SIDE = 8192
+MAX_SIDE = MAX_LENGTH
 _ALIGNMENTS = {"left": 0, "top": 0, "center": 0.5, "middle": 0.5, "right": 1, "bottom": 1}
 
 
 def recipe_for(options: Options, facts: Facts, accepted: Collection[str] = ()) -> Recipe:
     """`accepted` holds the formats that the request's Accept header names."""
-    if facts.original_format == "svg" and options.fm is None:
+    if facts.original_format == "svg" and not (options.fm or options.palette):
         whole = Region(0, 0, facts.width, facts.height)
         return Recipe(whole, facts.width, facts.height, "svg", max_bytes=options.max_bytes)
+    page = _page(options, facts)
+    if facts.pages:
+        facts = facts._replace(width=facts.pages[page - 1][0], height=facts.pages[page - 1][1])
     region = _rect(options.rect, facts.width, facts.height)
     frame = _frame(options, facts, region)
-    seeks = frame.fit in ("crop", "min") and "focalpoint" not in options.crop
-    measures = [name for name in ("entropy", "edges") if name in options.crop and seeks]
-    recipe = framed(region, frame, tuple(map(SmartCrop, measures[:1])))
+    recipe = framed(region, frame, options.finders + _finders(options, frame))
     animated = can_animate(facts) and options.frame is None
-    recipe = recipe._replace(steps=recipe.steps + options.steps, animated=animated)
+    recipe = recipe._replace(steps=recipe.steps + options.steps, animated=animated, page=page)
+    if options.palette:
+        swatches = round(options.colors), options.prefix
+        return checked(
+            recipe._replace(format=f"palette-{options.palette}", swatches=swatches), facts
+        )
     return checked(with_output(recipe, options, facts, accepted), facts)
+
+
+def _page(options: Options, facts: Facts) -> int:
+    """Or frame. A still picture ignores both, so that one URL suits every kind of file."""
+    if facts.original_format in ("pdf", "tiff"):
+        name, asked, last = "page", options.page, len(facts.pages) or 1
+    elif facts.frames > 1:
+        name, asked, last = "frame", options.frame or 1, facts.frames if can_animate(facts) else 1
+    else:
+        return 1
+    if asked > last:
+        raise OptionError(f"{name} must be from 1 to {last} for this file, not {asked}")
+    return asked
+
+
+def _finders(options: Options, frame: Frame) -> tuple[Finder, ...]:
+    """Each overrides those before it, if it finds what it looks for."""
+    finders: list[Finder] = []
+    if frame.fit in ("crop", "min") and "focalpoint" not in options.crop:
+        finders += [SmartCrop(name) for name in ("entropy", "edges") if name in options.crop][:1]
+        finders += [FaceCrop()] if "faces" in options.crop else []
+    if (options.fit or "").startswith("facearea"):
+        finders.append(FaceArea(options.facepad, options.faceindex))
+    return tuple(finders)
 
 
 def _frame(options: Options, facts: Facts, region: Region) -> Frame:
     # The element scales a rendition itself, so enlarging one only adds bytes.
-    fit = options.fit or ("max" if options.fm == "bmmv" else "clip")
-    turn, crop = EXIF_TURNS[ORIENTATIONS[options.orient]].flipped(options.flip), options.crop
-    width, height = turn.sides(region[2:])
+    usual = "max" if options.fm == "bmmv" and not facts.is_document else "clip"
+    fit = (options.fit or usual).rpartition(",")[2]
+    turn, angle = _turn_and_angle(options, facts)
+    (width, height), crop, dpr = turn.sides(region[2:]), options.crop, options.dpr
     # A focal point is a place in the source, and a side is one of the result.
     across = 0.5 + (("right" in crop) - ("left" in crop)) / 2
     down = 0.5 + (("bottom" in crop) - ("top" in crop)) / 2
-    clear_or_white = 255, 255, 255, 0 if facts.has_alpha else 255
     background = next((step.bg for step in options.steps if isinstance(step, Background)), None)
-    return Frame(
-        _pixels(options.w, width) * options.dpr,
-        _pixels(options.h, height) * options.dpr,
-        fit,
-        options.ar if fit in ("crop", "fill", "fillmax") else None,
+    left, top, right, bottom = (
+        rounded((options.pad if side is None else side) * dpr)
+        for side in (options.pad_left, options.pad_top, options.pad_right, options.pad_bottom)
+    )
+    frame = Frame(
+        _pixels(options.w, width) * dpr,
+        _pixels(options.h, height) * dpr,
+        {"clamp": "fill", "facearea": "crop"}.get(fit, fit),
+        options.ar if fit in ("crop", "facearea", "fill", "fillmax", "clamp") else None,
         (options.fp_x, options.fp_y) if "focalpoint" in crop else turn.undone(across, down),
         options.fp_z if "focalpoint" in crop else 1,
         turn.mirror,
         turn.turns,
-        options.fill_color or background or clear_or_white,
-        MAX_SIDE,
+        fill=options.fill_color or background or (CLEAR if facts.has_alpha else WHITE),
+        fill_with="clamp" if fit == "clamp" else options.fill,
+        longest=MAX_SIDE,
+        angle=angle,
+        pivots=bool(angle) and options.rot_type == "pivot",
+        pad=(left, top, right, bottom),
+        background=background or options.fill_color or CLEAR,
     )
+    if fit != "crop":
+        return frame
+    least, most = (
+        (options.min_w * dpr, options.min_h * dpr),
+        (options.max_w * dpr, options.max_h * dpr),
+    )
+    return frame._replace(least=least, most=most)
+
+
+def _turn_and_angle(options: Options, facts: Facts) -> tuple[Turn, float]:
+    """A rotation that is a mere turn is made as one, which keeps every pixel exactly."""
+    turn, angle = FLIPS[options.flip], options.rot % 360
+    if options.orient is not None:
+        as_stored = EXIF_TURNS[facts.orientation].inverse()
+        turn = as_stored.then(EXIF_TURNS[ORIENTATIONS[options.orient]]).then(turn)
+    if angle % (90 if options.rot_type == "pivot" else 180):
+        return turn, angle
+    return turn.then(Turn(False, -int(angle // 90))), 0
 
 
 def _rect(rect: tuple[float | str, ...], width: int, height: int) -> Region:

@@ -1,0 +1,85 @@
+"""Cuts away a plain margin, such as the white round a product."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bmmv.methods.interface import Pixels
+from bmmv.sizes import Region
+from bmmv_server.drawing.step import Finder, Frame, Look, Size, reduced
+from bmmv_server.options import Colour, choice, colour, number
+
+_MOST_PIXELS = 16_000_000
+"""A larger image is judged at this size."""
+
+_MODE = choice("Cuts away a plain margin.", "auto", "color", "alpha", "colorunlessalpha")
+
+
+@dataclass(frozen=True)
+class Trim(Finder):
+    group, needs_detail = "Trim and pad", True
+
+    trim: Annotated[str, _MODE]
+    trim_color: Annotated[Colour | None, colour("For color. By default, the top left's.")] = None
+    trim_tol: Annotated[float, number("For color: how many levels may differ.", 0, 255)] = 0
+    trim_md: Annotated[float, number("For auto: how many levels may differ.", 0, 255)] = 11
+    trim_sd: Annotated[float, number("For auto: how much a line may vary.", 0, 255)] = 10
+    trim_alpha: Annotated[float, number("For alpha: the most that counts as clear.", 0, 255)] = 0
+    trim_pad: Annotated[float, number("Pixels of the margin to keep.", -200, 200)] = 0
+
+    def find(self, region: Region, frame: Frame, window: Size, look: Look) -> tuple[Region, Frame]:
+        across, down = reduced(region[2:], _MOST_PIXELS)
+        columns, rows = self._content(look(region, across, down))
+        if not (columns.any() and rows.any()):
+            return region, frame
+        x, width = self._span(columns, region.width)
+        y, height = self._span(rows, region.height)
+        return Region(region.x + x, region.y + y, width, height), frame
+
+    def _content(self, pixels: Pixels) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which columns and rows are no margin."""
+        alpha = (
+            pixels[..., -1] if pixels.shape[2] % 2 == 0 else np.full(pixels.shape[:2], 255, "u1")
+        )
+        if self.trim == "alpha" or (self.trim == "colorunlessalpha" and alpha.min() < 255):
+            return _lines(alpha > self.trim_alpha)
+        if self.trim != "auto":
+            ground = self.trim_color or _rgba(pixels[0, 0])
+            return _lines(_distance(pixels, alpha, ground) > self.trim_tol)
+        corners = sorted(_rgba(pixels[y, x]) for y in (0, -1) for x in (0, -1))
+        distance = _distance(pixels, alpha, corners[2])
+        # Noise is seldom two pixels square. A thin line shows in how much its row varies.
+        far = distance > self.trim_md
+        pairs = far & (np.roll(far, 1, 0) | np.roll(far, -1, 0))
+        columns, rows = _lines(pairs & (np.roll(pairs, 1, 1) | np.roll(pairs, -1, 1)))
+        varied = (distance.std(axis, np.float32) > self.trim_sd for axis in (0, 1))
+        return columns | next(varied), rows | next(varied)
+
+    def _span(self, content: NDArray[np.bool_], whole: int) -> Size:
+        found, scale = np.flatnonzero(content), whole / len(content)
+        start, end = math.floor(found[0] * scale), math.ceil((found[-1] + 1) * scale)
+        pad = max(round(self.trim_pad), -((end - start - 1) // 2))
+        start, end = max(start - pad, 0), min(end + pad, whole)
+        return start, end - start
+
+
+def _lines(content: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    return np.asarray(content.any(axis=0)), np.asarray(content.any(axis=1))
+
+
+def _rgba(pixel: Pixels) -> Colour:
+    levels = pixel.tolist()
+    red, green, blue = levels[:3] if len(levels) > 2 else levels[:1] * 3
+    return red, green, blue, 255 if len(levels) % 2 else levels[-1]
+
+
+def _distance(pixels: Pixels, alpha: Pixels, ground: Colour) -> Pixels:
+    """The largest difference in any channel. A colour counts only as far as it shows."""
+    most, levels = np.zeros(pixels.shape[:2], np.uint8), np.arange(256)
+    for channel, level in enumerate(ground[:3]):
+        table = (abs(levels - level) * ground[3] // 255).astype(np.uint8)
+        np.maximum(most, table[pixels[..., channel * (pixels.shape[2] > 2)]], out=most)
+    return np.maximum(most, abs(levels - ground[3]).astype(np.uint8)[alpha])

@@ -1,0 +1,164 @@
+"""From text to pixels, by Pango, which shapes any script and takes missing letters elsewhere."""
+
+import html
+import re
+from bisect import bisect_left
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any, NamedTuple
+from unicodedata import bidirectional
+
+from PIL import Image, ImageFont
+
+from bmmv.errors import OptionError
+from bmmv_server.drawing.vips import from_vips, vips
+from bmmv_server.options import Colour
+
+DEFAULT_FAMILY = "Noto Sans"
+MAX_PIXELS = 16_000_000
+
+_FONT_SUFFIXES = (".ttf", ".otf", ".ttc", ".otc")
+_GENERIC = {"serif": "serif", "monospace": "monospace", "sans-serif": DEFAULT_FAMILY}
+_STYLES = re.compile(
+    r"(?i)([ ,-]+(((semi|demi|extra|ultra)[ -]?)?(bold|light|condensed)"
+    r"|thin|regular|medium|demi|black|heavy|italic|oblique)(italic)?)+$"
+)
+_TRIAL_SIZE = 12
+"""Text is first set this small, to learn cheaply whether it is within the limit."""
+_MAX_SIDE = 32_000
+"""Cairo's."""
+
+
+class Type(NamedTuple):
+    """A font and how it is set. Lengths are in pixels."""
+
+    font: str
+    """As `font_named` gives it."""
+    size: float
+    colour: Colour
+    tracking: float = 0
+    leading: float = 0
+
+    def times(self, factor: float) -> "Type":
+        size, tracking, leading = (n * factor for n in (self.size, self.tracking, self.leading))
+        return self._replace(size=size, tracking=tracking, leading=leading)
+
+
+class Block(NamedTuple):
+    ink: Image.Image
+    """RGBA, and no larger than the letters."""
+    drop: int
+    """From the top of the first line to the top of the ink."""
+
+
+@cache
+def add_default_font() -> None:
+    _added(Path(str(distribution("fontpkg-noto-sans").locate_file("fontpkg_noto_sans"))))
+
+
+def font_named(name: str, folder: Path | None) -> str:
+    """Pango's description of a family with any styles, or of a file in the folder."""
+    add_default_font()
+    name = (_added(folder) if folder else {}).get(name.casefold(), name)
+    styles = _STYLES.search(name)
+    family = (name[: styles.start()] if styles else name).strip()
+    words = (
+        re.sub(r"(semi|demi|extra|ultra)[ -]?(?=[blc])", r"\1-", styles[0].lower())
+        if styles
+        else ""
+    )
+    words = re.sub(r"\bdemi\b(?!-)", "semi-bold", words.lstrip(" ,-").replace("italic", " italic"))
+    # A named family would win over a generic one, wherever it stood in the list.
+    families = _GENERIC.get(family.lower(), f"{family},{DEFAULT_FAMILY}")
+    return f"{families}, {words.replace(',', ' ')}"
+
+
+def paragraph(text: str, face: Type, width: float, align: float) -> Block:
+    """Wrapped to the width. `align` runs from 0 for left to 1 for right."""
+    factor = min(_TRIAL_SIZE / face.size, 1)
+    trial = _set(text, face.times(factor), width * factor, align)
+    _check_size(trial.width / factor, trial.height / factor)
+    return _block(_set(text, face, width, align))
+
+
+def shrunk_line(text: str, face: Type, width: float) -> Block:
+    return _line(text, face.times(min(width / _width_of(text, face), 1)), width)
+
+
+def clipped_line(text: str, face: Type, width: float, end: str, ellipsis: str) -> Block:
+    """Letters give way to the ellipsis at the start, the middle or the end."""
+
+    def without(count: int) -> str:
+        kept = len(text) - count
+        first = {"start": 0, "middle": kept - kept // 2, "end": kept}[end]
+        return text[:first].rstrip() + ellipsis + text[first + count :].lstrip() if count else text
+
+    def fits(count: int) -> bool:
+        return _width_of(without(count), face) <= width
+
+    count = 0 if fits(0) else bisect_left(range(len(text) - 1), True, key=fits)
+    return _line(without(count), face, width)
+
+
+def _line(text: str, face: Type, width: float) -> Block:
+    trial = _set(text, face.times(factor := _TRIAL_SIZE / face.size))
+    _check_size(trial.width / factor, trial.height / factor)
+    ink, drop = _block(_set(text, face))
+    # The small trial may have measured it a little short.
+    return Block(ink.resize((min(ink.width, max(int(width), 1)), ink.height)), drop)
+
+
+def _width_of(text: str, face: Type) -> float:
+    factor = 2 * _TRIAL_SIZE / face.size
+    return float(_set(text, face.times(factor)).width / factor)
+
+
+def _set(text: str, face: Type, width: float = 0, align: float = 0) -> Any:
+    colour, tracking = bytes(face.colour[:3]).hex(), round(face.tracking * 1024)
+    markup = f'<span foreground="#{colour}" letter_spacing="{tracking}">{html.escape(text)}</span>'
+    options = {"width": max(round(width), 1), "wrap": "word-char"} if width else {}
+    if face.leading:
+        options["spacing"] = round(face.leading)
+    # Pango aligns to where a line starts, which in Arabic or Hebrew is the right.
+    side = ("low", "centre", "high")[round(2 * (1 - align if _is_right_to_left(text) else align))]
+    try:
+        font = f"{face.font} {max(face.size, 1):.2f}px"
+        return vips().Image.text(markup, font=font, dpi=72, rgba=True, align=side, **options)
+    except vips().Error as error:
+        if "no text to render" in error.detail:
+            return vips().Image.black(1, 1, bands=4)
+        raise _too_large() from None
+
+
+def _is_right_to_left(text: str) -> bool:
+    strong = (kind for kind in map(bidirectional, text) if kind in ("L", "R", "AL"))
+    return next(strong, "L") != "L"
+
+
+def _block(image: Any) -> Block:
+    return Block(Image.fromarray(from_vips(image)), image.yoffset)
+
+
+def _check_size(width: float, height: float) -> None:
+    if width * height > MAX_PIXELS or max(width, height) > _MAX_SIDE:
+        raise _too_large()
+
+
+def _too_large() -> OptionError:
+    return OptionError(f"txt may cover at most {MAX_PIXELS:,} pixels; shorten it or lower txt-size")
+
+
+@cache
+def _added(folder: Path) -> dict[str, str]:
+    """Makes the folder's fonts known to Pango, and gives their full names by their files'."""
+    names = {}
+    for file in sorted(folder.rglob("*")):
+        if file.suffix.lower() in _FONT_SUFFIXES:
+            # One damaged font should not take all text down with it.
+            with suppress(OSError, vips().Error):
+                family, style = ImageFont.truetype(file).getname()
+                vips().Image.text("a", font=f"{family}, 8", fontfile=str(file))
+                names[file.name.casefold()] = names[file.stem.casefold()] = f"{family},{style}"
+    return names
