@@ -8,22 +8,23 @@ from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Format, Writing
 
 _EFFORTS = {"quick": 3, "usual": 6, "best": 7}
 _LARGE_EFFORT = 4
+_TINY_PIXELS = 40_000
 # The last of these lets Chromium paint from a sixth of the file, for 0.4% more bytes.
 _PROGRESSIVE = {libjxl.RESPONSIVE: 1, libjxl.PASSES_BY_PRECISION: 1, libjxl.PROGRESSIVE_DC: 1}
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
-    effort = _EFFORTS[writing.effort]
-    if pixels[..., 0].size > LARGE_PIXELS:
+    effort, count = _EFFORTS[writing.effort], pixels[..., 0].size
+    if count > LARGE_PIXELS:
         effort = min(effort, _LARGE_EFFORT)
-    passes = _PROGRESSIVE if writing.progressive and not writing.lossless else {}
+    in_passes = writing.progressive and not writing.lossless and count > _TINY_PIXELS
     exif = writing.notices.exif().removeprefix(b"Exif\0\0")
     # The box starts with the offset of the TIFF header.
     boxes = {b"Exif": exif and bytes(4) + exif, b"xml ": writing.notices.xmp()}
     return libjxl.encode(
         pixels,
         None if writing.lossless else writing.quality,
-        {libjxl.EFFORT: effort, **passes},
+        {libjxl.EFFORT: effort, **(_PROGRESSIVE if in_passes else {})},
         {kind: body for kind, body in boxes.items() if body},
         display_p3=writing.colour_space != SRGB,
     )
