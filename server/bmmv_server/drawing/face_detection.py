@@ -1,6 +1,8 @@
 """Finds faces with OpenCV's cascades (Viola and Jones, 2001), which the extra `faces` installs."""
 
+import cmath
 import logging
+import math
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
@@ -18,9 +20,9 @@ from bmmv_server.drawing.steps.turn import Turn
 
 _FRONT, _PROFILE = "haarcascade_frontalface_alt2.xml", "haarcascade_profileface.xml"
 _SAMPLE_PIXELS = 640 * 480
-_TILTS = 25, -25
-"""In degrees. A cascade allows about half of this by itself."""
-_LEAST_VOTES, _SURE_VOTES = 4, 12
+_TILTS = 0, 25, -25
+"""In degrees. A cascade allows about half of 25 by itself."""
+_LEAST_VOTES = 10
 """A face is found many times over, at places and sizes close to each other, and a fluke is not."""
 
 logger = logging.getLogger(__name__)
@@ -56,33 +58,26 @@ def detect(region: Region, look: Look, turn: Turn) -> list[Face]:
 
 
 def _search(grey: Image.Image) -> list[Face]:
-    """Tilted faces and profiles take longer and bring more flukes, so they come second."""
-    found = list(_matches(_FRONT, grey))
-    if all(face.votes < _SURE_VOTES for face in found):
-        small = grey.reduce(2) if min(grey.size) > 240 else grey
-        scale = grey.width / small.width
-        found += [
-            Face(x * scale, y * scale, side * scale, votes)
-            for x, y, side, votes in _turned_away(small)
-        ]
+    found = list(_matches(_FRONT, grey)) or list(_hard_faces(grey))
     faces: list[Face] = []
     for face in sorted(found, key=lambda face: -face.votes):
         if not any(_overlap(face, other) for other in faces):
             faces.append(face)
-    least = max((min(face.votes / 3, _SURE_VOTES) for face in faces), default=0)
-    return sorted(face for face in faces if face.votes >= max(least, _LEAST_VOTES))
+    return sorted(faces)
 
 
-def _turned_away(grey: Image.Image) -> Iterator[Face]:
-    yield from _matches(_PROFILE, grey)
-    for face in _matches(_PROFILE, grey.transpose(Image.Transpose.FLIP_LEFT_RIGHT)):
-        yield face._replace(x=grey.width - face.x)
-    for tilt in _TILTS:
-        tilted = grey.rotate(tilt, Image.Resampling.BILINEAR, expand=True, fillcolor=128)
-        for face in _matches(_FRONT, tilted):
-            from_centre = complex(face.x, face.y) - complex(*tilted.size) / 2
-            place = from_centre * np.exp(1j * np.radians(tilt)) + complex(*grey.size) / 2
-            yield face._replace(x=float(place.real), y=float(place.imag))
+def _hard_faces(grey: Image.Image) -> Iterator[Face]:
+    """Those that are tilted, turned aside or cut by an edge. This takes long, so it looks small."""
+    scale = 2 if min(grey.size) > 240 else 1
+    small = np.asarray(grey.reduce(scale))
+    padded = Image.fromarray(np.pad(small, min(small.shape) // 6, "edge"))
+    views = [(_FRONT, tilt, False) for tilt in _TILTS] + [(_PROFILE, 0, False), (_PROFILE, 0, True)]
+    for cascade, tilt, mirrored in views:
+        view = Turn(mirrored).applied(padded).rotate(tilt, Image.Resampling.BILINEAR)
+        for x, y, side, votes in _matches(cascade, view):
+            offset = complex((x - view.width / 2) * (-1 if mirrored else 1), y - view.height / 2)
+            place = offset * cmath.rect(scale, math.radians(tilt)) + complex(*grey.size) / 2
+            yield Face(place.real, place.imag, side * scale, votes)
 
 
 def _matches(cascade: str, grey: Image.Image) -> Iterator[Face]:

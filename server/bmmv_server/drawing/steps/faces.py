@@ -11,6 +11,8 @@ from bmmv_server.drawing.steps.turn import Turn
 
 _HEAD = 1.5
 """The height of a head with its hair, over that of its face."""
+_EYES = 0.1
+"""How far they are above the middle of a face, as a fraction of its height."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class FaceCrop(Faces):
             if all(side <= room for side, room in zip(needed, window, strict=True)):
                 kept.append(face)
         x, y, _, _ = _round(kept, _HEAD)
+        y -= _EYES * largest.side
         return region, frame._replace(focus=(x / region.width, y / region.height))
 
 

@@ -80,6 +80,7 @@ def _frame(options: Options, facts: Facts, region: Region) -> Frame:
         rounded((options.pad if side is None else side) * dpr)
         for side in (options.pad_left, options.pad_top, options.pad_right, options.pad_bottom)
     )
+    fill = options.fill_color or background or (CLEAR if facts.has_alpha else WHITE)
     frame = Frame(
         _pixels(options.w, width) * dpr,
         _pixels(options.h, height) * dpr,
@@ -89,13 +90,13 @@ def _frame(options: Options, facts: Facts, region: Region) -> Frame:
         options.fp_z if "focalpoint" in crop else 1,
         turn.mirror,
         turn.turns,
-        fill=options.fill_color or background or (CLEAR if facts.has_alpha else WHITE),
+        fill=fill,
         fill_with="clamp" if fit == "clamp" else options.fill,
         longest=MAX_SIDE,
         angle=angle,
         pivots=bool(angle) and options.rot_type == "pivot",
         pad=(left, top, right, bottom),
-        background=background or options.fill_color or CLEAR,
+        background=background or (fill if fit in ("fill", "fillmax") else CLEAR),
     )
     if fit != "crop":
         return frame
