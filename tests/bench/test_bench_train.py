@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from skimage import data
 
 from bench.train import entropy, filters, tables
@@ -13,6 +14,7 @@ from bmmv.methods.default.tuning import TUNINGS
 PHOTOS = [data.astronaut()[100:356, 100:356], data.coffee()[100:356, 200:456]]
 
 
+@pytest.mark.release
 def test_entropy_training_finds_what_the_transform_is_known_for():
     seen = entropy.observe(PHOTOS)
     luma = seen.coefficients[seen.coefficients["kind"] == 0]
@@ -23,6 +25,7 @@ def test_entropy_training_finds_what_the_transform_is_known_for():
     assert signs[0] < 0 < signs[2]
 
 
+@pytest.mark.release
 def test_filter_training_lowers_the_error(monkeypatch):
     monkeypatch.setattr(filters, "SAMPLES", 20_000)
     monkeypatch.setattr(filters, "ROUNDS", 3000)

@@ -17,7 +17,7 @@ from tests.fuzz import container, sanitized
 def main(minutes, *flags):
     seconds = round(float(minutes) * 60)
     folder = Path(tempfile.mkdtemp(prefix="bmmv-fuzz-"))
-    print(f"the fuzzer, its corpus and any failing input are in {folder}")
+    print(f"the fuzzers, their inputs and any failing input are in {folder}")
     sanitized.build(folder, ["-O1", *flags])
     sanitized.encode_odd_shapes(folder, 1 + seconds)
     for fuzzer in ("fuzzer", "heap-fuzzer"):

@@ -38,7 +38,7 @@ def build(folder, flags):
 
 def fuzz_decoder(folder, *options, fuzzer="fuzzer"):
     """A failing input is left in `folder`; `./fuzzer INPUT` there runs it again."""
-    corpus = folder / "corpus"
+    corpus = folder / f"{fuzzer}-corpus"
     corpus.mkdir(exist_ok=True)
     for index, file in enumerate(specimens()):
         (corpus / f"specimen-{index}").write_bytes(file + index.to_bytes(4, "little"))

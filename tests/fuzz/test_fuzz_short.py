@@ -8,7 +8,8 @@ from tests.fuzz import container, sanitized
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sanitized")
-    sanitized.build(folder, ["-O0"])
+    # Without forced inlining, the core compiles in half the time.
+    sanitized.build(folder, ["-O0", "-Dalways_inline=unused"])
     return folder
 
 

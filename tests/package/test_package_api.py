@@ -1,16 +1,17 @@
 """The public API: the manual declares it, and programs written against a release keep working."""
 
+import asyncio
 import io
 import re
 import warnings
 from importlib import import_module
 
+import httpx
 import numpy as np
 import pytest
 from installing import ROOT
 from PIL import Image
 from skimage.data import astronaut
-from starlette.testclient import TestClient
 
 import bmmv
 from bmmv import reading
@@ -108,9 +109,13 @@ def test_a_mounted_server_answers_the_urls_of_images_and_sign_as_render_does(tmp
     )
     url = Images("http://localhost/i", "k" * 32).url("a b.png", fm="png", w=64)
     assert url == sign("http://localhost/i/a b.png?fm=png&w=64", "k" * 32)
-    with TestClient(create_app(settings), "http://localhost") as client:
-        reply = client.get(url)
-        assert client.get(url.replace("w=64", "w=65")).status_code == 403
+
+    async def get(*urls):
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(create_app(settings))) as client:
+            return [await client.get(url) for url in urls]
+
+    reply, forged = asyncio.run(get(url, url.replace("w=64", "w=65")))
+    assert forged.status_code == 403
     picture = render(tmp_path / "photos/a b.png", "fm=png&w=64")
     assert (picture.width, picture.height) == (64, 48)
     assert (reply.headers["content-type"], reply.content) == (picture.media_type, picture.data)

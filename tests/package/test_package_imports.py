@@ -5,6 +5,7 @@ import re
 import sys
 import tomllib
 from collections import defaultdict
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from importlib import metadata
 
@@ -30,14 +31,24 @@ def imports(nodes):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+@cache
 def modules(folder):
+    trees = {}
     for path in (ROOT / folder).rglob("*.py"):
         name = ".".join(path.relative_to(ROOT / folder).with_suffix("").parts)
-        yield name.removesuffix(".__init__"), ast.parse(path.read_text())
+        trees[name.removesuffix(".__init__")] = ast.parse(path.read_text())
+    return trees
 
 
+@cache
 def packages_used(folder):
-    return {name.split(".")[0] for _, tree in modules(folder) for name in imports(ast.walk(tree))}
+    trees = modules(folder).values()
+    return {name.split(".")[0] for tree in trees for name in imports(ast.walk(tree))}
+
+
+@cache
+def distributions_by_package():
+    return metadata.packages_distributions()
 
 
 def installed_with(requirements):
@@ -83,7 +94,7 @@ def circle_in(graph):
 
 @pytest.mark.parametrize("folder", ["codec", "server"])
 def test_no_modules_import_each_other(folder):
-    assert circle_in(import_graph(dict(modules(folder)))) is None
+    assert circle_in(import_graph(modules(folder))) is None
 
 
 @pytest.mark.parametrize("line", ["import a.b", "import_module(f'{__name__}.{name}')"])
@@ -126,7 +137,7 @@ def test_whatever_is_imported_is_declared(folder, extras):
         line for extra in extras for line in PROJECT["optional-dependencies"][extra]
     ]
     declared = {canonicalize_name(Requirement(line).name) for line in lines}
-    providers = metadata.packages_distributions()
+    providers = distributions_by_package()
     outside = packages_used(folder) - OURS - sys.stdlib_module_names - {"_typeshed"}
     undeclared = [
         name for name in outside if not declared & set(map(canonicalize_name, providers[name]))

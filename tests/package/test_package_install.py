@@ -50,7 +50,10 @@ def repository(tmp_path):
     return f"git+{folder.as_uri()}"
 
 
-@pytest.mark.parametrize("source", ["wheel", "sdist", "repository"])
+@pytest.mark.parametrize(
+    "source",
+    ["wheel", *(pytest.param(name, marks=pytest.mark.release) for name in ("sdist", "repository"))],
+)
 def test_an_install_serves_pictures_and_the_viewer(request, new_environment, tmp_path, source):
     environment = new_environment(tmp_path / "venv")
     environment.run("pip", "install", "--no-compile", request.getfixturevalue(source))
@@ -92,16 +95,19 @@ def test_the_wheel_holds_the_packages_and_nothing_stale(wheel):
     assert all(int(minor) <= 17 for minor in re.findall(rb"GLIBC_2\.(\d+)", libraries))
 
 
+@pytest.mark.release
 def test_the_sdist_holds_no_build_product(sdist):
     with tarfile.open(sdist) as archive:
         names = archive.getnames()
     assert [name for name in names if name.endswith((".so", ".dylib", ".wasm", ".pyc"))] == []
 
 
+@pytest.mark.release
 @pytest.mark.parametrize(
     ("name", "layout", "identity"),
     [
         ("aarch64-linux", "<4s14xH", (b"\x7fELF", 183)),
+        ("aarch64-musl", "<4s14xH", (b"\x7fELF", 183)),
         ("aarch64-macos", "<II", (0xFEEDFACF, 0x0100000C)),
     ],
 )
