@@ -10,6 +10,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 from bmmv import gamut
 from bmmv.methods.interface import Pixels
 from bmmv.reading import metadata_of, read_image
+from bmmv.reading.faults import library_faults
 from bmmv.reading.formats.jpeg import MAX_SCANS
 from bmmv.reading.rendering import render_in
 from bmmv.reading.sources import open_source
@@ -51,6 +52,12 @@ class Original:
 
     def _draft(self, reduction: int) -> Pixels | None:
         """None for an unusual or doubtful file, which the full reader shows or refuses."""
+        if reduction == 0:
+            # Pillow would decode as fast, but then copy every pixel twice.
+            with library_faults("JPEG"):
+                raster = self._opened.decode()
+            is_usual = raster.space is None and raster.samples.dtype == np.uint8
+            return np.atleast_3d(raster.samples) if is_usual and raster.span == (0, 255) else None
         data = self._path.read_bytes()
         try:
             image = JpegImageFile(io.BytesIO(data))
