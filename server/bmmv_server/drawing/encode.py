@@ -1,7 +1,5 @@
 """From finished pixels to a file, at the recipe's quality or score, and within its limits."""
 
-import math
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,10 +8,11 @@ import numpy as np
 
 from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
+from bmmv_server.drawing.capping import averaged, has_palette, lightened
 from bmmv_server.drawing.encoders import FORMATS, rendition
 from bmmv_server.drawing.encoders.choice import smallest
 from bmmv_server.drawing.encoders.format import Effort, Writing, Written
-from bmmv_server.drawing.encoders.max_bytes import best_within, lightened
+from bmmv_server.drawing.encoders.max_bytes import best_within
 from bmmv_server.drawing.encoders.notices import Notices
 from bmmv_server.drawing.encoders.stripping import stripped
 from bmmv_server.drawing.facts import Drawn, Facts
@@ -22,7 +21,6 @@ from bmmv_server.drawing.recipe import Recipe
 Writer = Callable[[int, Writing], bytes]
 """The file, at a long side."""
 
-_PALETTE_PNG = re.compile(rb"\x89PNG.{21}\x03", re.DOTALL)
 _NOTICES_SHARE = 0.25
 """Of `max_bytes`, the most that the text of the notices may take."""
 
@@ -46,7 +44,7 @@ def encode_still(
     entry, writing, size = FORMATS[recipe.format], _writing(recipe, facts), recipe.result_size
     if recipe.format == "bmmv":
         return Drawn(rendition.write(painted(max(size)), writing, recipe.max_bytes), "bmmv", *size)
-    if recipe.capped and recipe.format == "png" and original and _has_palette(original):
+    if recipe.capped and recipe.format == "png" and original and has_palette(original):
         writing = writing._replace(indexed=True)
 
     def within_max_bytes() -> Drawn:
@@ -54,38 +52,32 @@ def encode_still(
 
     if recipe.max_bytes and not recipe.is_scored:
         return within_max_bytes()
-    pixels = painted(max(size))
-    if recipe.is_scored:
-        written = _smallest(recipe, pixels := _without_idle_alpha(pixels), writing)
+    pixels = _without_idle_alpha(painted(max(size))) if recipe.score else painted(max(size))
+    entries = (FORMATS[name] for name in (recipe.format, *recipe.rivals))
+    formats = [each for each in entries if each.alpha or pixels.shape[2] % 2]
+    if recipe.score and recipe.is_scored:
+        written = smallest(pixels, formats, writing._replace(indexed=False), recipe.score)
     else:
         written = Written(entry.write(pixels, writing), entry, writing)
-    drawn = Drawn(written.data, written.format.name, *size)
-    if recipe.capped and facts.original_bytes and len(drawn.data) > facts.original_bytes:
+
+    if recipe.capped and facts.original_bytes and len(written.data) > facts.original_bytes:
         is_same = recipe.shows_all_of(facts) and recipe.colour_space == facts.colour_space
-        kept = original and is_same and original_as_is(original, facts)
-        drawn = kept or drawn._replace(data=lightened(pixels, written, facts.original_bytes))
-    return within_max_bytes() if len(drawn.data) > (recipe.max_bytes or math.inf) else drawn
+        if original and is_same and (drawn := original_as_is(original, facts)):
+            return drawn
+        plain = averaged(recipe, facts, original)
+        written = lightened(written, pixels, plain, formats, facts.original_bytes)
+    if recipe.max_bytes and len(written.data) > recipe.max_bytes:
+        return within_max_bytes()
+    return Drawn(written.data, written.format.name, *size)
 
 
 def encode_frames(recipe: Recipe, facts: Facts, writer: Writer) -> Drawn:
     return _limited(recipe, writer, _writing(recipe, facts))
 
 
-def _smallest(recipe: Recipe, pixels: Pixels, writing: Writing) -> Written:
-    assert recipe.score
-    entries = (FORMATS[name] for name in (recipe.format, *recipe.rivals))
-    able = [entry for entry in entries if entry.alpha or pixels.shape[2] % 2]
-    return smallest(pixels, able, writing._replace(indexed=False), recipe.score)
-
-
 def _without_idle_alpha(pixels: Pixels) -> Pixels:
     is_idle = pixels.shape[2] % 2 == 0 and pixels[..., -1].min() == 255
     return pixels[..., :-1] if is_idle else pixels
-
-
-def _has_palette(original: Path) -> bool:
-    with original.open("rb") as file:
-        return bool(_PALETTE_PNG.match(file.read(32)))
 
 
 def _limited(recipe: Recipe, writer: Writer, writing: Writing) -> Drawn:

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from functools import cache
 
 from bmmv.errors import BudgetError
-from bmmv.methods.interface import Pixels
-from bmmv_server.drawing.encoders.format import Written
 
 _FULL_ENOUGH = 0.96
 _GUESSED_BITS_PER_PIXEL = 0.5
@@ -29,24 +27,9 @@ def best_within(
         return written(full, qualities[-1])
     if len(least) > budget:
         raise BudgetError(budget, len(least))
-    side = _largest(budget, lambda side: len(written(side, knee)), sides, guess) or sides[0]
-    quality = _largest(budget, lambda quality: len(written(side, quality)), qualities, knee)
+    side = largest_within(budget, lambda side: len(written(side, knee)), sides, guess) or sides[0]
+    quality = largest_within(budget, lambda quality: len(written(side, quality)), qualities, knee)
     return written(side, quality) if quality else least
-
-
-def lightened(pixels: Pixels, written: Written, budget: int) -> bytes:
-    """The same size and format at a lower quality or with fewer colours. Unchanged if none fits."""
-    entry, writing = written.format, written.writing
-    if writing.lossless or not entry.lossy:
-        writing = writing._replace(lossless=False, indexed=True, effort="best")
-
-    @cache
-    def data(quality: int) -> bytes:
-        return entry.write(pixels, writing._replace(quality=quality))
-
-    qualities = range(1, writing.quality + 1)
-    quality = _largest(budget, lambda quality: len(data(quality)), qualities, qualities[-1])
-    return data(quality) if quality else written.data
 
 
 def likely_side(budget: int, long_side: int, pixels: int) -> int:
@@ -55,7 +38,9 @@ def likely_side(budget: int, long_side: int, pixels: int) -> int:
     return max(1, round(long_side * min(scale, 1)))
 
 
-def _largest(budget: int, length: Callable[[int], int], values: range, guess: int) -> int | None:
+def largest_within(
+    budget: int, length: Callable[[int], int], values: range, guess: int
+) -> int | None:
     """About the largest value whose length fits, or None. Lengths mostly grow with values."""
     fits, fails = values[0] - 1, values[-1] + 1
     value, previous = guess, None

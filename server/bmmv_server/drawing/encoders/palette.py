@@ -5,6 +5,7 @@ from PIL import Image
 
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders.format import as_image, opened
+from bmmv_server.drawing.vips import to_vips
 
 QUALITY_BY_SCORE = {0: 10, 50: 45, 75: 80, 90: 97, 95: 100}
 """What a usual screenshot needs."""
@@ -27,8 +28,6 @@ def indexed(pixels: Pixels, quality: int) -> Image.Image:
 
 def _reduced(image: Image.Image, quality: int) -> Pixels:
     """By libimagequant, which libvips offers only through its writers."""
-    import pyvips
-
-    source = pyvips.Image.new_from_array(np.asarray(image), interpretation="srgb")
+    source = to_vips(np.asarray(image))
     # Dither would cost more bytes than more colours do.
     return opened(source.pngsave_buffer(palette=True, Q=quality, dither=0, effort=4, compression=0))
