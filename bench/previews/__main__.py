@@ -10,12 +10,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from bench.common.images import image_paths, load
 from bench.common.report import hardware
-from bench.previews import renditions, thumbnails, tiles
+from bench.previews import rates, renditions, thumbnails, tiles
 from bench.previews.subjects import Subject, saved
 from bench.speed.large import mosaic
 from bmmv.methods.interface import Pixels
 
-_PARTS = ("renditions", "scores", "times", "tiles")
+_PARTS = ("renditions", "scores", "times", "rates", "tiles")
 _WIDTHS = (240, 420, 700, 1100, 1700)
 _TIMED_WIDTHS = (320, 800, 1600)
 _CELL = 1000
@@ -48,6 +48,9 @@ def _tables(part: str, photos: Sequence[Pixels], folder: Path, repeats: int) -> 
 
     if part == "renditions":
         yield from renditions.report([png(photo) for photo in photos], _WIDTHS)
+        return
+    if part == "rates":
+        yield from rates.report(photos, folder, repeats)
         return
     if part == "tiles":
         yield from tiles.report(photos, folder, repeats)

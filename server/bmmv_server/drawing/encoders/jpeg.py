@@ -1,7 +1,8 @@
 from PIL import ImageFile
 
 from bmmv.methods.interface import Pixels
-from bmmv_server.drawing.encoders.format import Format, Writing, as_image, saved
+from bmmv_server.drawing.encoders import libjpeg
+from bmmv_server.drawing.encoders.format import Format, Writing, as_image, metadata, saved
 
 _TINY_PIXELS = 48 * 48
 _FULL_CHROMA_QUALITY = 90
@@ -9,15 +10,14 @@ _FULL_CHROMA_QUALITY = 90
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
     count = pixels[..., 0].size
+    chroma = writing.chroma or ("4:4:4" if writing.quality >= _FULL_CHROMA_QUALITY else "4:2:0")
+    # The tables of several scans would be half of a tiny picture.
+    progressive = writing.progressive and count > _TINY_PIXELS
+    if progressive and writing.effort != "best" and libjpeg.is_tested():
+        return libjpeg.encode(pixels, writing.quality, chroma, metadata(writing))
     # Pillow needs a whole scan in one buffer, and its own guess is too small for noise.
     ImageFile.MAXBLOCK = min(4 * count + (256 << 10), 1 << 30)
-    usual_chroma = "4:4:4" if writing.quality >= _FULL_CHROMA_QUALITY else "4:2:0"
-    options = {
-        "quality": writing.quality,
-        # The tables of ten scans would be half of a tiny picture.
-        "progressive": writing.progressive and count > _TINY_PIXELS,
-        "subsampling": writing.chroma or usual_chroma,
-    }
+    options = {"quality": writing.quality, "progressive": progressive, "subsampling": chroma}
     return saved(as_image(pixels), "jpeg", writing, optimize=True, **options)
 
 
