@@ -8,7 +8,6 @@ import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
 from bmmv import gamut
-from bmmv.errors import Error
 from bmmv.methods.interface import Pixels
 from bmmv.reading import metadata_of, read_image
 from bmmv.reading.faults import library_faults
@@ -66,12 +65,9 @@ class Original:
                 return None
             if "progressive" in image.info and data.count(b"\xff\xda") > MAX_SCANS:
                 return None
-            if not reduction:
-                # Pillow's own pixels would have to be copied.
-                return np.atleast_3d(self._opened.decode().samples)
             image.draft(None, (image.width >> reduction, image.height >> reduction))
             samples = np.atleast_3d(np.asarray(image))
-        except (Error, OSError, RuntimeError, SyntaxError, ValueError):
+        except (OSError, SyntaxError, ValueError):
             return None
         return None if np.all(samples[-1, -1] == _MISSING_SAMPLE) else samples
 
