@@ -22,6 +22,7 @@ from bmmv_server.jobs.ledger import FOLDER_VARIABLE
 from bmmv_server.providers.places.locations import Places
 from bmmv_server.settings import Settings
 from bmmv_server.store import open_store
+from bmmv_server.urls.imgix.presets import Presets
 from bmmv_server.web.connection import GuardedConnection
 from bmmv_server.web.foreign import is_loopback
 
@@ -44,6 +45,7 @@ def serve(settings: Settings) -> None:
         from bmmv_server.jobs.broker import Broker
 
         Broker(settings)  # Refuses a wrong address now, not in each worker.
+    Presets(settings.presets)  # The same for a wrong option.
     served = settings.store
     if settings.source or settings.sources:
         served = f"{Places(settings).name} and {served}"

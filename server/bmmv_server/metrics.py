@@ -12,6 +12,7 @@ from prometheus_client import (
     generate_latest,
 )
 from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.registry import Collector
 
 from bmmv_server.store.records import Encoded, Failure
 
@@ -37,6 +38,16 @@ _queue_depth = Gauge(
 received_bytes = Counter("bmmv_received_bytes", "Bytes of uploads.", registry=_registry)
 cache_hits = Counter("bmmv_cache_hits", "Bodies served without new work.", registry=_registry)
 cache_misses = Counter("bmmv_cache_misses", "Bodies read or computed.", registry=_registry)
+_pictures = Counter("bmmv_pictures", "Pictures sent whose original is known.", registry=_registry)
+_picture_bytes = Counter("bmmv_picture_bytes", "Bytes sent of those.", registry=_registry)
+_original_bytes = Counter("bmmv_original_bytes", "Bytes of their originals.", registry=_registry)
+_TOTALS = {
+    "bmmv_pictures": "pictures",
+    "bmmv_picture_bytes": "sent_bytes",
+    "bmmv_original_bytes": "original_bytes",
+    "bmmv_cache_hits": "hits",
+    "bmmv_cache_misses": "misses",
+}
 
 _METHODS = frozenset(("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"))
 
@@ -53,6 +64,14 @@ def count_request(route: str, method: str, status: int, sent: int) -> None:
     sent_bytes.inc(sent)
 
 
+def count_picture(sent: int, original: int, is_start: bool) -> None:
+    """A picture that is fetched in pieces stands for one original."""
+    _picture_bytes.inc(sent)
+    if is_start:
+        _pictures.inc()
+        _original_bytes.inc(original)
+
+
 def count_encode(result: Encoded | Failure) -> None:
     _encodes.labels(result.status).inc()
     if isinstance(result, Encoded):
@@ -62,6 +81,16 @@ def count_encode(result: Encoded | Failure) -> None:
 def report(queue_depth: int | None) -> bytes:
     """`queue_depth` is None while the store is down."""
     _queue_depth.set(float("nan") if queue_depth is None else queue_depth)
+    return generate_latest(_of_all_workers())
+
+
+def totals() -> dict[str, int]:
+    families = (family for family in _of_all_workers().collect() if family.name in _TOTALS)
+    counted = {_TOTALS[each.name]: int(sum(one.value for one in each.samples)) for each in families}
+    return dict.fromkeys(_TOTALS.values(), 0) | counted
+
+
+def _of_all_workers() -> Collector:
     if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
-        return generate_latest(_registry)
-    return generate_latest(MultiProcessCollector(None))  # type: ignore[no-untyped-call]
+        return _registry
+    return MultiProcessCollector(None)  # type: ignore[no-untyped-call]

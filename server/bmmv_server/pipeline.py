@@ -40,7 +40,8 @@ class Answer(NamedTuple):
 
 
 class Pipeline:
-    def __init__(self, caches: Caches, workshop: Workshop) -> None:
+    def __init__(self, caches: Caches, workshop: Workshop, progressive: bool) -> None:
+        self._progressive = progressive
         self._memory, self._disk, self._workshop = caches.memory, caches.disk, workshop
 
     async def answer(
@@ -61,6 +62,8 @@ class Pipeline:
         order = plan(image.facts)
         if order is None:
             return Answer((image,))
+        if isinstance(order, Recipe) and not self._progressive:
+            order = order._replace(progressive=False)
 
         overlays = {}
         for path in order.overlays if isinstance(order, Recipe) else ():

@@ -25,7 +25,10 @@ from bmmv_server.providers.uploads import Uploads
 from bmmv_server.settings import Settings
 from bmmv_server.store import open_store
 from bmmv_server.store.index import Index
+from bmmv_server.urls.imgix.presets import Presets
+from bmmv_server.urls.unsigned import Limits
 from bmmv_server.web.replies.outgoing import Outgoing
+from bmmv_server.web.status import Status
 
 _STORE_THREADS = 64
 _SPILT_BUDGETS = 8
@@ -35,11 +38,13 @@ _SPILT_BUDGETS = 8
 class Services:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.presets, self.limits = Presets(settings.presets), Limits(settings)
         self.store = open_store(settings.store)
         self.index = Index(self.store)
         self.sandbox = Sandbox(settings.job_seconds, spare=2 * settings.jobs)
         self.budget = Budget(settings)
         self.queue = self._make_queue()
+        self.status = Status(self.budget)
 
         scratch = self.store.blobs.scratch
         self.caches = caches = Caches(settings, scratch)
@@ -49,7 +54,7 @@ class Services:
         self.library = Library(self.uploads, self.source)
         self._idle = Sandbox(settings.job_seconds, niceness=19)
         workshop = Workshop(settings, caches, self.budget, self.sandbox, self._idle)
-        self.pipeline = Pipeline(caches, workshop)
+        self.pipeline = Pipeline(caches, workshop, settings.progressive)
         self.outgoing = Outgoing(self.budget, scratch, _SPILT_BUDGETS * settings.memory_bytes)
         self._chores: list[asyncio.Task[None]] = []
 
@@ -89,6 +94,7 @@ class Services:
             chores = [
                 upkeep.keep_store(self.store, self.index, self.queue, self.settings),
                 self._warm_up(),
+                self.status.share(),
             ]
             self._chores = [asyncio.create_task(chore) for chore in chores]
 

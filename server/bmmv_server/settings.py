@@ -114,6 +114,11 @@ class Settings(BaseSettings):
         return hash(repr(self))  # Its tables are dicts, which have no hash.
 
     @property
+    def limits_unsigned(self) -> bool:
+        """Whether a URL with no signature is answered, but only within `widths` or `presets`."""
+        return self.unsigned if self.signing_key else bool(self.widths or self.only_presets)
+
+    @property
     def cache_folder(self) -> Path:
         """Outside the store, which holds only what is worth a backup."""
         if self.cache_dir:

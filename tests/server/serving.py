@@ -156,7 +156,8 @@ class Server(Process):
 
 
 def client(url):
-    return httpx.Client(base_url=url, timeout=PATIENCE_SECONDS, trust_env=False)
+    """It speaks no TLS, and loading the certificates would be most of its cost."""
+    return httpx.Client(base_url=url, timeout=PATIENCE_SECONDS, trust_env=False, verify=False)
 
 
 class Faults:

@@ -24,7 +24,9 @@ def front(origin, tmp_path_factory):
     folder = tmp_path_factory.mktemp("front")
     limits = {"stall_seconds": 3, "max_upload_bytes": "1M", "source_seconds": 0}
     places = {"store": folder / "store", "source": f"{origin.url}/media/", "source_prefix": "/"}
-    with Server(folder / "log", **places, **limits) as server:
+    # httpx's own reading of these fails. The proxy is never called.
+    proxies = {"ALL_PROXY": "socks5://127.0.0.1:9", "NO_PROXY": "[::1],::1/128,127.0.0.0/8"}
+    with Server(folder / "log", **places, **limits, **proxies) as server:
         yield server
 
 
@@ -107,13 +109,69 @@ def test_an_origin_that_misbehaves(front, origin):
     answered.set()
 
 
+@pytest.mark.parametrize(
+    ("told", "sent"),
+    [
+        ("private, max-age=600", "private, max-age=600"),
+        ("no-store", "no-store"),
+        ("public, max-age=3000", "public, max-age=3000"),
+        ("no-cache", "public, max-age=0"),
+    ],
+)
+def test_an_origin_says_who_may_keep_its_pictures(front, origin, told, sent):
+    origin.files[f"/media/{told}.png"] = lambda to: to.answer(200, noise(), cache_control=told)
+    assert front.http.get(f"/{told}.png?w=8").headers["cache-control"] == sent
+
+
+@pytest.mark.parametrize("length", [None, 3000])
+def test_a_download_that_was_cut_short_is_not_trusted(front, origin, length):
+    def answer(to):
+        is_first = origin.asked[path] == 1
+        if to.headers["if-none-match"]:
+            to.answer(304)
+        elif is_first:
+            to.answer(200, photo()[:3000], etag='"1"', **{"content-length": length})
+        else:
+            to.answer(200, photo(), etag='"1"')
+
+    origin.files[path := f"/media/cut-{length}.png"] = answer
+    front.http.get(f"/cut-{length}.png?w=8")
+    assert front.http.get(f"/cut-{length}.png?w=8").status_code == 200
+
+
+def test_a_closed_connection_a_429_and_a_nonsense_coding_cost_the_visitor_nothing(front, origin):
+    answers = [
+        lambda to: None,
+        lambda to: to.answer(429, retry_after=0),
+        lambda to: to.answer(200, noise(), content_encoding="UTF-8"),
+    ]
+    origin.files["/media/odd.png"] = lambda to: answers.pop(0)(to)
+    assert (front.http.get("/odd.png").status_code, answers) == (200, [])
+
+
+def test_a_known_picture_does_not_wait_for_an_origin_that_drips(front, origin):
+    def drip(to):
+        to.answer(200, **{"content-length": 1 << 19})
+        while not answered.wait(0.5):
+            to.wfile.write(b".")
+
+    origin.files["/media/drip.png"], answered = noise(32, 24), threading.Event()
+    front.http.get("/drip.png").raise_for_status()
+    origin.files["/media/drip.png"] = drip
+    assert opened(front.http.get("/drip.png?w=8")).size == (8, 6)
+    answered.set()
+
+
 def test_a_bucket_is_warmed_listed_and_served(s3_here, start, tmp_path):
     location = s3_here.new_store()
     settings = {"source": location, "cache_dir": tmp_path / "cache", **s3_here.variables}
     bucket = S3Blobs(location)
     for key in ("a.png", "deep/b c.png", "deep/er/d.png", "notes.txt"):
         bucket.write(key, noise(32, 24))
-    assert "images: 3, encoded now: 3" in run_bmmv("warm", **settings).stdout
+    name, odd = location.split("/")[2], {"ContentEncoding": "gzip"}
+    for key in ("some/prefix//slash.png", "some/prefix/deep//x.png", "some/prefix/packed.png"):
+        s3_here.owner.put_object(Bucket=name, Key=key, Body=gzip.compress(noise()), **odd)
+    assert "images: 4, encoded now: 4, failed: 0" in run_bmmv("warm", **settings).stdout
 
     server, address = start(source_seconds=0, **settings), "/i/deep/b%20c.png?w=16"
     listing = server.http.get("/gallery/files", params={"folder": "deep/"}).json()

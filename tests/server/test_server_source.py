@@ -85,6 +85,29 @@ def test_an_svg_passes_in_a_sandbox(site):
     assert response.headers["content-security-policy"].startswith("sandbox; default-src 'none'")
 
 
+def test_an_svg_is_compressed_for_those_who_accept_that(site):
+    (site.source / "long.svg").write_bytes(long := SVG + b" " * 9000)
+    for coding in ("gzip", "identity") * 2:
+        response = site.http.get("/i/long.svg", headers={"accept-encoding": coding})
+        assert (response.content, response.headers["vary"]) == (long, "Accept-Encoding")
+        assert (response.num_bytes_downloaded < 500) == (coding == "gzip")
+
+
+def test_with_no_key_another_site_cannot_read_through_a_browser(site):
+    def status(**headers):
+        return site.http.get("/i/cat.jpg?w=20", headers=headers).status_code
+
+    browser, foreign = {"user-agent": "Mozilla/5.0"}, "https://elsewhere.example"
+    assert status(origin="http://localhost:5173", **browser) == 200
+    refused = site.http.get("/i/cat.jpg?w=20", headers={"origin": foreign, **browser})
+    assert_problem(refused, 403, foreign, "BMMV_ALLOWED_ORIGINS")
+    assert status(host="elsewhere.example", **browser) == 403
+    assert status(host=f"elsewhere.example:{site.port}", **{"x-forwarded-for": "a"}) == 403
+    # As Caddy and Traefik pass it on, and as nginx does with no proxy_set_header.
+    assert status(host="img.example", origin=foreign, **{"x-forwarded-for": "a"}, **browser) == 200
+    assert status(origin=foreign, connection="close", **browser) == 200
+
+
 def test_expires_bounds_the_caching_and_then_the_address(site):
     image_id = site.add(noise()).rpartition("/")[2]
     caching = site.http.get(f"/i/{image_id}?expires={int(time.time()) + 500}").headers
@@ -112,6 +135,7 @@ def test_nothing_outside_the_folder_or_hidden_is_reached(site):
     ways = ["%2e%2e/secret.png", "..%2Fsecret.png", f"{outside}", "link.png", "up/secret.png"]
     for path in (*ways, ".hidden.png", "pipe.png", "cat.jpg%00", "cat.jpg/", "", "a" * 5000):
         assert_problem(site.http.get(f"/i/{path}"), 404)
+    assert "'link.png' is a 404, since a link on its way leads out" in site.log
     assert site.http.get("/i/alias.jpg?w=9").status_code == 200
     listed = site.http.get("/gallery/files").json()["paths"]
     assert "alias.jpg" in listed

@@ -48,9 +48,10 @@ class Memory:
 
     def forget(self, *groups: str) -> None:
         """Those groups, or with none named, everything."""
+        named = set(groups)
 
         def matches(key: Key) -> bool:
-            return not groups or key[0] in groups
+            return not named or key[0] in named
 
         self.epoch += 1
         self.once.detach(matches)

@@ -38,7 +38,14 @@ app = typer.Typer(
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Images": [encode.encode, decode.decode, info.info, cut.cut, compare.compare, upload.upload],
-    "Server": [service.serve, source.warm, source.sign, service.worker, service.verify],
+    "Server": [
+        service.serve,
+        source.warm,
+        source.purge,
+        source.sign,
+        service.worker,
+        service.verify,
+    ],
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

@@ -1,4 +1,4 @@
-"""The client's side of an upload."""
+"""The client's side of an upload and of a purge."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -72,6 +72,21 @@ class Client:
             warnings.append("the server has stored it, and has yet to encode it")
         return Uploaded(f"{self._shown}/images/{body['id']}.bmmv", warnings)
 
+    def purge(self, what: dict[str, str]) -> int:
+        try:
+            reply = self._http.post("purge", json=what)
+        except httpx.RequestError as error:
+            raise self._unreached(error) from None
+        if "purged" not in (body := _json(reply)):
+            cause = body.get("detail", reply.reason_phrase)
+            raise FatalError(f"{self._shown} answered {reply.status_code}: {cause}")
+        return int(body["purged"])
+
+    def _unreached(self, error: Exception) -> FatalError:
+        return FatalError(
+            f"cannot reach {self._shown} ({error}); start `bmmv serve`, or give --url"
+        )
+
     def _post_patiently(
         self, file: IO[bytes], query: dict[str, str], on_progress: Callable[[int], None]
     ) -> httpx.Response:
@@ -81,9 +96,7 @@ class Client:
             try:
                 reply = self._post(file, query, on_progress)
             except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
-                raise FatalError(
-                    f"cannot reach {self._shown} ({error}); start `bmmv serve`, or give --url"
-                ) from None
+                raise self._unreached(error) from None
             except httpx.RequestError as error:
                 drops += 1
                 if drops > _TRIES_AFTER_DROP:
@@ -126,7 +139,7 @@ def _parse_url(text: str) -> httpx.URL:
             return url.copy_with(query=None, fragment=None)
     except httpx.InvalidURL:
         pass
-    raise OptionError(f"url must be an address such as http://127.0.0.1:8000, not {text!r}")
+    raise OptionError(f"url must be a URL such as http://127.0.0.1:8000, not {text!r}")
 
 
 def _json(reply: httpx.Response) -> dict[str, Any]:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import re
 from contextlib import closing
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,11 +23,16 @@ BrokerFlag = Annotated[
     str | None, typer.Option(help="redis://host:port/db, for workers.", show_default="BMMV_BROKER")
 ]
 SourceFlag = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(
-        help="Your images: a folder, s3://bucket/prefix or https://host/prefix/.",
+        metavar="[NAME=]PLACE",
+        help="Your images: a folder, s3://bucket/prefix or https://host/prefix/. "
+        "Repeat it with names for more, such as blog=s3://blog-images.",
         show_default="BMMV_SOURCE",
     ),
+]
+ConfigFlag = Annotated[
+    Path | None, typer.Option(help="A TOML file of settings.", show_default="BMMV_CONFIG")
 ]
 
 
@@ -39,19 +46,20 @@ def serve(
     store: StoreFlag = None,
     broker: BrokerFlag = None,
     source: SourceFlag = None,
+    config: ConfigFlag = None,
 ) -> None:
     """Run the image server and its gallery."""
     from bmmv_server import launch
 
-    places = {"store": store, "broker": broker, "source": source}
+    places = {"store": store, "broker": broker, "config": config, **sources_in(source or [])}
     launch.serve(start(host=host, port=port, workers=workers, **places))
 
 
-def worker(store: StoreFlag = None, broker: BrokerFlag = None) -> None:
+def worker(store: StoreFlag = None, broker: BrokerFlag = None, config: ConfigFlag = None) -> None:
     """Encode uploads for the servers that share this store and broker."""
     from bmmv_server.store import open_store
 
-    settings = start(store=store, broker=broker)
+    settings = start(store=store, broker=broker, config=config)
     if not settings.broker:
         raise OptionError("a worker needs a broker; set BMMV_BROKER=redis://host:6379/0")
     from bmmv_server.jobs.worker import work
@@ -65,6 +73,7 @@ def verify(
     ] = None,
     store: StoreFlag = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and change nothing.")] = False,
+    config: ConfigFlag = None,
 ) -> None:
     """Check a store against its checksums, and rebuild damaged files from their originals."""
     from bmmv_server.jobs.encode import Encoder
@@ -72,7 +81,7 @@ def verify(
     from bmmv_server.jobs.verify import Verifier
     from bmmv_server.store import open_store
 
-    settings = start(store=folder or store)
+    settings = start(store=folder or store, config=config)
     opened = open_store(settings.store)
     if not opened.exists():
         raise Error(f"{settings.store} is not a bmmv store; name one with --store or BMMV_STORE")
@@ -89,6 +98,21 @@ def verify(
     print(f"images checked: {images}, rebuilt: {mended}, still damaged: {damaged}")
     if damaged:
         raise typer.Exit(1)
+
+
+def sources_in(flags: list[str]) -> dict[str, Any]:
+    """The settings that `--source` gives."""
+    by_name: dict[str, str] = {}
+    for flag in flags:
+        found = None if Path(flag).is_dir() else re.fullmatch(r"([\w.-]+)=(.+)", flag, re.DOTALL)
+        name, place = found.groups() if found else ("", flag)
+        if by_name.setdefault(name, place) != place:
+            raise OptionError(
+                f"two sources have the name {name!r}; give each its own"
+                if name
+                else "only one --source can be without a name; write the others as NAME=PLACE"
+            )
+    return {"source": by_name.pop("", None), "sources": by_name or None}
 
 
 def start(**flags: Any) -> Settings:

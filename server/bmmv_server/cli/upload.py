@@ -19,16 +19,17 @@ if TYPE_CHECKING:
     from bmmv_server.cli.client import Client, Uploaded
 
 _KEY_HELP = "The server's API key. Prefer the variable: other users of a machine can see a flag."
+DEFAULT_URL = "http://127.0.0.1:8000"
+UrlFlag = Annotated[
+    str, typer.Option("--url", "--server", envvar="BMMV_URL", metavar="URL", help="The server.")
+]
+KeyFlag = Annotated[flags.Text, typer.Option(envvar="BMMV_API_KEY", metavar="KEY", help=_KEY_HELP)]
 
 
 def upload(
     inputs: flags.Images,
-    url: Annotated[
-        str, typer.Option("--url", "--server", envvar="BMMV_URL", metavar="URL", help="The server.")
-    ] = "http://127.0.0.1:8000",
-    api_key: Annotated[
-        flags.Text, typer.Option(envvar="BMMV_API_KEY", metavar="KEY", help=_KEY_HELP)
-    ] = None,
+    url: UrlFlag = DEFAULT_URL,
+    api_key: KeyFlag = None,
     quality: flags.Quality = None,
     max_bytes: flags.MaxBytes = None,
     lossless: flags.Lossless = False,

@@ -10,8 +10,10 @@ from pydantic import BaseModel
 from bmmv.errors import Error
 from bmmv_server.cache.caches import Caches
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.interface import Lifetime
 from bmmv_server.providers.places.locations import Places
+from bmmv_server.providers.places.place import canonical, spellings
 from bmmv_server.settings import Settings
 
 _NAME = "record"
@@ -69,9 +71,22 @@ class Records:
         content = record.model_dump_json().encode()
         await asyncio.to_thread(self._caches.disk.write, self.group(record.path), _NAME, content)
 
-    async def remove(self, record: Record) -> None:
-        """With the original, and all that was made from it."""
-        await self._caches.remove(self.group(record.path), record.facts.key)
+    def matching(self, name: str, is_prefix: bool) -> list[Record]:
+        disk, paths, records = self._caches.disk, spellings(name), []
+        if is_prefix:
+            every = filter(None, map(_parsed, disk.read_all(_NAME)))
+            paths = [each.path for each in every if canonical(each.path).startswith(name)]
+        # By path again, since a record in a shared cache may be of another server's source.
+        for path in dict.fromkeys(paths):
+            with suppress(NotFoundError):
+                records.append(_parsed(disk.read(self.group(path), _NAME)))
+        return list(filter(None, records))
+
+    async def remove(self, *records: Record) -> None:
+        """With the originals, and all that was made from them."""
+        groups = [group for each in records for group in (self.group(each.path), each.facts.key)]
+        if groups:
+            await self._caches.remove(*groups)
 
 
 def _parsed(content: bytes | None) -> Record | None:

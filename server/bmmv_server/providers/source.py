@@ -103,6 +103,14 @@ class Source:
         known.is_overdue = not task.done()
         return task.result() if task.done() else _stand_in(known, 0)
 
+    async def purge(self, name: str, is_prefix: bool) -> int:
+        """Returns how many files were cached. `name` is canonical."""
+        self.caches.announce_purge()  # So that no fetch under way puts its record back.
+        records = await asyncio.to_thread(self.records.matching, name, is_prefix)
+        await self.records.remove(*records)
+        self.caches.announce_purge()
+        return len(records)
+
     async def fetch_again(self, file: SourceFile, into: Pinned) -> None:
         """For an original that has left the cache."""
         try:

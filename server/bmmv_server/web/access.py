@@ -29,6 +29,10 @@ class Reader(NamedTuple):
     personal: bool = False
     """The answer depends on who asks, so no shared cache may keep it."""
     expires: int | None = None
+    limited: bool = False
+    """`widths` and `only_presets` apply."""
+    exempt: bool = False
+    """They would apply to others, so this browser must not reuse the answer as a visitor."""
     local: bool = False
     """A browser may show the answer only on this machine's own pages."""
 
@@ -48,29 +52,50 @@ async def require_owner(request: Request) -> None:
 
 
 async def require_reader(request: Request) -> None:
-    settings, scope = request.app.state.services.settings, request.scope
+    settings = request.app.state.services.settings
     request.state.image = image = image_in(request)
     if has_hook := bool(request.app.state.authorize):
         await _ask(request, "read")
-    reader = Reader(personal=has_hook)
-    if settings.signing_key:
+    reader = await _reader(request, settings)
+    # Nobody can guess an upload's id, but anybody can guess a path.
+    local = not (has_hook or settings.api_key or settings.signing_key or IS_ID(image or ""))
+    if local and (site := foreign_site(request.scope, settings)):
+        raise ForeignSiteError(
+            f"pages of {site} may not read this server's pictures, since it has no key; "
+            "add that origin to BMMV_ALLOWED_ORIGINS"
+        )
+    request.state.reader = reader._replace(personal=reader.personal or has_hook, local=local)
+
+
+async def _reader(request: Request, settings: Settings) -> Reader:
+    query = request.scope["query_string"]
+    if settings.signing_key and (not settings.unsigned or b"&s=" in b"&" + query):
         key = settings.signing_key.get_secret_value()
         try:
-            expires = signing.check(scope["raw_path"], scope["query_string"], key)
-            reader = reader._replace(expires=expires)
+            return Reader(expires=signing.check(request.scope["raw_path"], query, key))
         except SignatureError:
-            if not (signing.has_pass(request.headers, key) or await _is_owner_by_key(request)):
-                raise
-            reader = Reader(personal=True)
-    # Nobody can guess an upload's id, but anybody can guess a path.
-    elif not (has_hook or settings.api_key or IS_ID(image or "")):
-        if site := foreign_site(scope, settings):
-            raise ForeignSiteError(
-                f"pages of {site} may not read this server's pictures, since it has no key; "
-                "add that origin to BMMV_ALLOWED_ORIGINS"
-            )
-        reader = Reader(local=True)
-    request.state.reader = reader
+            if await _has_pass(request, settings) or await _is_owner_by_key(request):
+                return Reader(personal=True)
+            raise
+    if not settings.limits_unsigned:
+        return Reader()
+    claims_key = "authorization" in request.headers and settings.api_key
+    if await _has_pass(request, settings) or (claims_key and await _is_owner(request)):
+        return Reader(personal=True, exempt=True)
+    return Reader(limited=True)
+
+
+def pass_key(settings: Settings) -> str:
+    """What seals the gallery's pass. A server with no secret also checks who shows the pass."""
+    secret = settings.signing_key or settings.api_key
+    return secret.get_secret_value() if secret else ""
+
+
+async def _has_pass(request: Request, settings: Settings) -> bool:
+    key = pass_key(settings)
+    if "bmmv-as-visitor" in request.headers or not signing.has_pass(request.headers, key):
+        return False
+    return bool(key) or await _is_owner(request)
 
 
 async def admit_to(request: Request, path: str) -> None:
@@ -98,10 +123,13 @@ async def _ask(request: Request, action: Action) -> None:
 
 async def _is_owner_by_key(request: Request) -> bool:
     keyed = request.app.state.services.settings.api_key and "authorization" in request.headers
-    if keyed or request.app.state.authorize:
-        with suppress(KeyNeededError, ForbiddenError):
-            await require_owner(request)
-            return True
+    return bool(keyed or request.app.state.authorize) and await _is_owner(request)
+
+
+async def _is_owner(request: Request) -> bool:
+    with suppress(KeyNeededError, ForbiddenError, ForeignSiteError):
+        await require_owner(request)
+        return True
     return False
 
 

@@ -10,8 +10,9 @@ from bmmv_server.cache.bodies import Body
 from bmmv_server.pipeline import Answer, Plan
 from bmmv_server.providers.interface import Provider
 from bmmv_server.services import Services
+from bmmv_server.urls.unsigned import Limits
 from bmmv_server.web.access import admit_to
-from bmmv_server.web.replies.caching import cache_control
+from bmmv_server.web.replies.caching import cache_control, cache_tags
 from bmmv_server.web.replies.naming import disposition, renamed
 from bmmv_server.web.replies.picture import Picture
 from bmmv_server.web.replies.sending import unless_reader_leaves
@@ -23,6 +24,10 @@ async def answer(
     """The request has passed `access.READER`. Its work is dropped if its client leaves."""
     work = _services(request).pipeline.answer(provider, path, plan, partial(admit_to, request))
     return await unless_reader_leaves(work, request.receive)
+
+
+def limits_of(request: Request) -> Limits | None:
+    return _services(request).limits if request.state.reader.limited else None
 
 
 def picture(
@@ -57,7 +62,8 @@ def _response(
 ) -> Picture:
     services = _services(request)
     caching = cache_control(answer, request.state.reader, services.settings)
-    return Picture(services, answer, {"cache-control": caching, **headers}, streamed)
+    tags = cache_tags(answer) if caching.startswith("public") else {}
+    return Picture(services, answer, {"cache-control": caching, **tags, **headers}, streamed)
 
 
 def _services(request: Request) -> Services:

@@ -1,11 +1,11 @@
 """The FastAPI application, with the table of all routes."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from functools import cache
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.openapi.utils import get_openapi
 from starlette.exceptions import HTTPException
@@ -19,14 +19,18 @@ from bmmv_server.web.methods import RouteTable
 from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.replies.problems import problem, problem_for
 from bmmv_server.web.replies.sending import LEFT, ReaderLeftError
-from bmmv_server.web.routes import iiif, images, imgix, managing, uploading
+from bmmv_server.web.routes import iiif, images, imgix, managing, purging, uploading
 
-ROUTERS = [each.router for each in (images, uploading, managing, iiif, monitoring, gallery, pages)]
+ROUTERS = [
+    each.router for each in (images, uploading, managing, purging, iiif, monitoring, gallery, pages)
+]
 """The first route that matches wins. imgix's comes last, since its prefix may be empty."""
 _SUMMARY = "Upload an image once, and fetch it at any size, region or number of bytes."
 
 
-def create_api(services: Services, authorize: Authorize | None = None) -> FastAPI:
+def create_api(
+    services: Services, authorize: Authorize | None = None, routers: Sequence[APIRouter] = ROUTERS
+) -> FastAPI:
     """A route's `name` is its label in the metrics."""
 
     @asynccontextmanager
@@ -60,7 +64,7 @@ def create_api(services: Services, authorize: Authorize | None = None) -> FastAP
     def openapi() -> dict[str, Any]:
         return document()
 
-    for router in ROUTERS:
+    for router in routers:
         api.include_router(router)
     api.include_router(imgix.router, prefix=services.settings.source_prefix)
 
@@ -84,9 +88,9 @@ async def _invalid(_: Request, error: RequestValidationError) -> Response:
 
 async def _not_routed(request: Request, error: HTTPException) -> Response:
     if error.status_code == 404:
-        return problem(404, "there is nothing at this address; /docs lists the routes")
+        return problem(404, "there is nothing at this URL; /docs lists the routes")
     if error.status_code != 405:  # From someone's `authorize`.
         return problem(error.status_code, str(error.detail), error.headers)
     path = path_within_mount(request.scope)
     allowed = ", ".join(request.app.state.routes.allowed_methods(path))
-    return problem(405, f"this address takes only {allowed}", {"allow": allowed})
+    return problem(405, f"this URL takes only {allowed}", {"allow": allowed})

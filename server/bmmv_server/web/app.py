@@ -1,22 +1,27 @@
 """The ASGI application: a thin layer before the routes, which counts, logs and answers repeats."""
 
 import logging
+import re
 from time import perf_counter
 from urllib.parse import quote
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from bmmv.errors import Error
 from bmmv_server import log, metrics
+from bmmv_server.errors import NotFoundError
 from bmmv_server.jobs.budget import CLIENT
 from bmmv_server.services import Services
 from bmmv_server.settings import Settings
+from bmmv_server.web import pages
 from bmmv_server.web.access import Authorize
 from bmmv_server.web.api import create_api
 from bmmv_server.web.clients import client_of
 from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.repeats import Repeat, Repeats
 from bmmv_server.web.replies import parts, sending
+from bmmv_server.web.replies.picture import Picture
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +39,8 @@ class App:
     def __init__(self, settings: Settings, authorize: Authorize | None = None) -> None:
         self._services = Services(settings)
         self._api = create_api(self._services, authorize)
+        is_at_top = self._services.source and not settings.source_prefix
+        self._source_api = create_api(self._services, authorize, routers=()) if is_at_top else None
         self._repeats = Repeats(self._services.caches.memory, settings)
         self._access_log: log.AccessLog | None = None
 
@@ -47,15 +54,34 @@ class App:
         scope, send = parts.as_whole(scope, send)
         self._services.caches.heed_purges()
         if method in ("GET", "HEAD") and (repeat := self._repeats.find(scope)):
-            picture, label = repeat.picture, repeat.label
             try:
-                status, sent = await picture.answer(scope, receive, send, method == "HEAD")
+                status, sent = await repeat.picture.answer(scope, receive, send, method == "HEAD")
             except sending.CutOffError as error:
                 logger.warning("a reply was cut off: %s", error)
                 status, sent = 500, 0
+            self._count(scope, send, began, repeat.label, status, sent, repeat.picture)
         else:
-            label, status, sent = await self._route(scope, receive, send)
-        metrics.count_request(label, method, status, sent)
+            self._count(scope, send, began, *await self._route(scope, receive, send))
+
+    def _count(
+        self,
+        scope: Scope,
+        send: Send,
+        began: float,
+        label: str,
+        status: int,
+        sent: int,
+        picture: Picture | None,
+    ) -> None:
+        is_start = status == 200 or (
+            status == 206 and dict(scope["headers"])[b"range"].startswith(b"bytes=0-")
+        )
+        if isinstance(send, parts.PartSender):
+            sent, is_start = send.share_of(sent)
+        metrics.count_request(label, scope["method"], status, sent)
+        # A tile stands for no original.
+        if sent and picture and picture.original_bytes and status < 300 and label != "iiif":
+            metrics.count_picture(sent, picture.original_bytes, is_start)
         if self._access_log:
             self._access_log.add(scope, status, sent, perf_counter() - began)
 
@@ -70,10 +96,15 @@ class App:
         finally:
             self._access_log.close()
 
-    async def _route(self, scope: Scope, receive: Receive, send: Send) -> tuple[str, int, int]:
-        """Returns the route's label, the status and the bytes sent."""
+    async def _route(
+        self, scope: Scope, receive: Receive, send: Send
+    ) -> tuple[str, int, int, Picture | None]:
+        """Returns the route's label, the status, the bytes sent, and the picture if it was one."""
         await self._services.start()
-        method, path, table = scope["method"], path_within_mount(scope), self._api.state.routes
+        method, path, api = scope["method"], path_within_mount(scope), self._api
+        if self._source_api and method in ("GET", "HEAD") and not await self._is_ours(path):
+            api = self._source_api
+        table = api.state.routes
         route, epoch = table.find(method, path), self._services.caches.memory.epoch
         CLIENT.set(client_of(scope, self._services.settings.trusted_proxies))
         # FastAPI refuses HEAD on a GET route. uvicorn still knows the method, and drops the body.
@@ -92,9 +123,11 @@ class App:
                     self._repeats.add(scope, Repeat(state["picture"], state["label"], epoch, local))
             elif method != "HEAD":
                 sent += len(message.get("body", b""))
+                if status >= 400 and route.label != "page" and path != "/favicon.ico":
+                    self._services.status.add_error(scope, status, message.get("body", b""))
             await send(message)
 
-        answer: ASGIApp = self._api
+        answer: ASGIApp = api
         if method == "OPTIONS":
             answer = table.answer_options(path, Headers(scope=scope))
         try:
@@ -103,7 +136,19 @@ class App:
             # FastAPI has answered with `problem_for`, unless the reply had begun.
             if status != 500:
                 logger.warning("a reply was cut off: %s", error.__cause__ or error)
-        return state["label"], status, sent
+        return state["label"], status, sent, state.get("picture")
+
+    async def _is_ours(self, path: str) -> bool:
+        """Sites have folders called images, static and docs too, and files named like an id."""
+        top, _, rest = path.removeprefix("/").partition("/")
+        if rest and top in ("static", "docs"):
+            return pages.has_file(top, rest)
+        if rest and top == "images":
+            try:
+                await self._services.uploads.find(re.split("[./]", rest)[0])
+            except Error as error:
+                return not isinstance(error, NotFoundError)
+        return True
 
 
 def _with_defaults(headers: list[tuple[bytes, bytes]], shared: bool) -> list[tuple[bytes, bytes]]:

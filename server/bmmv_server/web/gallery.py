@@ -11,7 +11,7 @@ from bmmv_server import signing
 from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.places.place import images_and_folders, is_allowed
 from bmmv_server.services import Services, WithServices
-from bmmv_server.web.access import OWNER
+from bmmv_server.web.access import OWNER, pass_key
 from bmmv_server.web.paths import public_prefix
 
 _PAGE_LENGTH = 60
@@ -50,7 +50,7 @@ async def list_files(services: WithServices, folder: str = "", after: str = "") 
 
 @router.post("/pass", name="page", dependencies=[OWNER], status_code=204)
 async def give_pass(request: Request, response: Response, services: WithServices) -> None:
-    name, value = signing.new_pass(_key(services))
+    name, value = signing.new_pass(pass_key(services.settings))
     path = f"{public_prefix(request)}/"
     response.set_cookie(
         name, value, signing.PASS_SECONDS, path=path, httponly=True, samesite="strict"
@@ -59,8 +59,8 @@ async def give_pass(request: Request, response: Response, services: WithServices
 
 @router.delete("/pass", name="page", status_code=204)
 async def take_pass(request: Request, response: Response, services: WithServices) -> None:
-    if services.settings.signing_key:
-        response.delete_cookie(signing.new_pass(_key(services))[0], f"{public_prefix(request)}/")
+    name, _ = signing.new_pass(pass_key(services.settings))
+    response.delete_cookie(name, f"{public_prefix(request)}/")
 
 
 @router.post("/signature", name="page", dependencies=[OWNER])

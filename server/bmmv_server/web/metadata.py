@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64encode
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -28,10 +29,12 @@ _MEDIA_TYPES = {
 _PLACEHOLDER_SIDE, _PLACEHOLDER_QUALITY = 32, 40
 
 
-async def metadata(request: Request, services: Services, path: str, options: Options) -> Response:
+async def metadata(
+    request: Request, services: Services, path: str, options_for: Callable[[Facts], Options]
+) -> Response:
     found = await answer(request, services.library, path)
     facts = found.images[0].facts
-    fields = _of_the_file(facts)
+    fields, options = _of_the_file(facts), options_for(facts)
     # The file's own facts are still worth having where no picture can be made.
     try:
         width, height = _still(options, facts).result_size

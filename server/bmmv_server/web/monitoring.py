@@ -1,6 +1,7 @@
-"""/healthz and /metrics."""
+"""/healthz, /metrics, and the figures of the gallery's status page."""
 
 import asyncio
+from typing import Any
 
 from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
@@ -8,7 +9,8 @@ from starlette.responses import PlainTextResponse
 
 from bmmv_server import metrics
 from bmmv_server.errors import StoreDownError
-from bmmv_server.services import WithServices
+from bmmv_server.services import Services, WithServices
+from bmmv_server.web.access import OWNER
 
 router = APIRouter(tags=["operation"])
 
@@ -28,9 +30,17 @@ async def health(services: WithServices) -> dict[str, str]:
 @router.get("/metrics", name="metrics", response_class=PlainTextResponse)
 async def report_metrics(services: WithServices) -> Response:
     """For Prometheus."""
-    try:
-        queue_depth = len(await asyncio.to_thread(services.store.pending))
-    except StoreDownError:
-        queue_depth = None
-    report = await asyncio.to_thread(metrics.report, queue_depth)
+    report = await asyncio.to_thread(metrics.report, await _waiting_uploads(services))
     return Response(report, media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get("/gallery/status", name="page", dependencies=[OWNER], include_in_schema=False)
+async def report_status(services: WithServices) -> dict[str, Any]:
+    return await services.status.report(await _waiting_uploads(services))
+
+
+async def _waiting_uploads(services: Services) -> int | None:
+    try:
+        return len(await asyncio.to_thread(services.store.pending))
+    except StoreDownError:
+        return None

@@ -1,6 +1,7 @@
 """The gallery, the viewer's files, and an API reference that needs no network."""
 
 import gzip
+from contextlib import suppress
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -62,6 +63,14 @@ def reference_page(request: Request) -> Response:
 @router.get("/docs/{name}", name="page")
 def reference_file(name: str, request: Request) -> Response:
     return _send(request, _REFERENCE if name == "start.js" else _SWAGGER, name)
+
+
+def has_file(top: str, name: str) -> bool:
+    """`top` is static or docs."""
+    folder = _STATIC if top == "static" else _REFERENCE if name == "start.js" else _SWAGGER
+    with suppress(OSError, ValueError):
+        return Path(StaticFiles(directory=folder).lookup_path(name)[0]).is_file()
+    return False
 
 
 def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> Response:

@@ -35,6 +35,8 @@ class Repeats:
             return None
         if known.is_local and foreign_site(scope, self._settings):
             return None
+        if self._settings.limits_unsigned and _may_be_owner(scope):
+            return None
         return known if known.picture.reload() else None
 
     def add(self, scope: Scope, repeat: Repeat) -> None:
@@ -43,6 +45,11 @@ class Repeats:
         if repeat.picture.repeatable and len(repr(key)) <= _LONGEST_KEY:
             self._memory.put(_key(scope), varied, repeat.epoch)
             self._memory.put(key, repeat, repeat.epoch)
+
+
+def _may_be_owner(scope: Scope) -> bool:
+    headers = dict(scope["headers"])
+    return b"authorization" in headers or b"bmmv-pass-" in headers.get(b"cookie", b"")
 
 
 def _key(scope: Scope, varied: bytes = b"") -> Key:

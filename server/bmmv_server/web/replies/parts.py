@@ -29,7 +29,7 @@ def as_whole(scope: Scope, send: Send) -> tuple[Scope, Send]:
         return scope, send
     headers = [pair for pair in scope["headers"] if pair[0] != b"range"]
     whole = {**scope, "query_string": query[: found.start()], "headers": headers}
-    return whole, _PartSender(send, int(found[1][:1]), int(found[1][-1:]))
+    return whole, PartSender(send, int(found[1][:1]), int(found[1][-1:]))
 
 
 def part_edges(start_of_file: bytes, length: int | None) -> list[int]:
@@ -44,7 +44,7 @@ def part_edges(start_of_file: bytes, length: int | None) -> list[int]:
     return [0, sketch, clear, length]
 
 
-class _PartSender:
+class PartSender:
     """Any reply but a .bmmv file passes as it is."""
 
     def __init__(self, send: Send, first: int, last: int) -> None:
@@ -54,6 +54,11 @@ class _PartSender:
         """Held back until the file's header has come."""
         self._span: tuple[int, int] | None = None
         self._position = 0
+
+    def share_of(self, sent: int) -> tuple[int, bool]:
+        """Of the bytes that it was given: how many it sent, and whether those were the first."""
+        start, end = self._span or (0, sent)
+        return max(0, min(end, sent) - start), not start
 
     async def __call__(self, message: Message) -> None:
         if message["type"] == "http.response.start" and message["status"] == 200:

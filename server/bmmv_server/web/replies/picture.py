@@ -51,6 +51,9 @@ class Picture(Response):
             assert encoded
             self._etag, self._length = etag_of(encoded.sha256), encoded.bytes
         self._media_type = answer.body.media_type.encode() if answer.body else b"image/x-bmmv"
+        is_image = self._media_type.startswith(b"image/")
+        self.original_bytes = answer.images[0].facts.original_bytes if is_image else None
+        """Of the file that a site without this server would have sent."""
         self.repeatable = False
         """Whether everyone who sends this URL, and the headers in Vary, gets this answer."""
 

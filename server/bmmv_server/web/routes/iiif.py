@@ -16,7 +16,7 @@ from bmmv_server.services import WithServices
 from bmmv_server.urls.iiif.information import CONTEXT, PROFILE, information
 from bmmv_server.urls.iiif.recipes import FORMATS, recipe_for
 from bmmv_server.web.access import READER
-from bmmv_server.web.answers import answer, document, picture
+from bmmv_server.web.answers import answer, document, limits_of, picture
 from bmmv_server.web.paths import ADDRESS_HEADERS, IIIF_PREFIX, escaped_identifier, public_address
 from bmmv_server.web.replies.described import bytes_of
 from bmmv_server.web.replies.negotiation import weights
@@ -69,7 +69,10 @@ async def get_iiif_picture(
         return await get_iiif_base(whole, request, services)
 
     def plan(facts: Facts) -> Recipe:
-        return checked(recipe_for(_size(facts), region, size, rotation, quality, ending), facts)
+        recipe = recipe_for(_size(facts), region, size, rotation, quality, ending)
+        if limits := limits_of(request):
+            limits.check_iiif(recipe, facts)
+        return checked(recipe, facts)
 
     made = await answer(request, services.library, identifier, plan)
     return picture(request, made, _PROFILE_LINK)

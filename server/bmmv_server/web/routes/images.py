@@ -1,7 +1,8 @@
 """bmmv's own dialect: an upload's file, cuts, renditions and previews."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
@@ -14,8 +15,9 @@ from bmmv_server.errors import NotFoundError
 from bmmv_server.orders import Cut
 from bmmv_server.services import Services, WithServices
 from bmmv_server.urls.images import CUT_NAMES, FILE, PREVIEW, PreviewOptions, recipe_for
+from bmmv_server.urls.parser import Parser
 from bmmv_server.web.access import READER
-from bmmv_server.web.answers import answer, picture
+from bmmv_server.web.answers import answer, limits_of, picture
 from bmmv_server.web.paths import ImageId
 from bmmv_server.web.query import documented, options_in
 from bmmv_server.web.replies.described import bytes_of
@@ -52,12 +54,12 @@ async def get_stream(image_id: ImageId, request: Request, services: WithServices
     openapi_extra=documented(PREVIEW, bytes_of(*NEGOTIATED)),
 )
 async def get_preview(image_id: ImageId, request: Request, services: WithServices) -> Response:
-    wanted = PreviewOptions(**options_in(request, PREVIEW)).check()
+    wanted = PreviewOptions(**_values(request, PREVIEW)).check()
     accept = request.headers.get("accept", "").encode("latin-1")
 
     def plan(facts: Facts) -> Recipe:
         formats = accepted_formats(accept, facts.has_alpha and not wanted.background)
-        return recipe_for(wanted, facts, formats)
+        return _recipe(request, wanted, formats, facts)
 
     made = await answer(request, services.uploads, image_id, plan)
     return picture(request, made, {"vary": "Accept"})
@@ -67,8 +69,8 @@ def _preview_in(format_name: str) -> Callable[..., Awaitable[Response]]:
     async def get_in_format(
         image_id: ImageId, request: Request, services: WithServices
     ) -> Response:
-        wanted = PreviewOptions(**options_in(request, PREVIEW)).check()
-        plan = partial(recipe_for, wanted, formats=[format_name])
+        wanted = PreviewOptions(**_values(request, PREVIEW)).check()
+        plan = partial(_recipe, request, wanted, [format_name])
         return picture(request, await answer(request, services.uploads, image_id, plan))
 
     return get_in_format
@@ -102,7 +104,7 @@ async def get_by_other_spelling(
 
 
 async def _file(image_id: str, request: Request, services: Services, streamed: bool) -> Response:
-    values = options_in(request, FILE)
+    values = _values(request, FILE)
     drawn = [name for name in values if name not in CUT_NAMES]
     if not streamed:
         request.state.label = "rendition" if drawn else "cut" if values else "file"
@@ -114,6 +116,20 @@ async def _file(image_id: str, request: Request, services: Services, streamed: b
         raise OptionError(f"have is for cuts, and {drawn[0]} asks for a rendition: give only one")
     # The viewer draws either colour space, so a rendition keeps the stored one.
     wanted = PreviewOptions(**{"colour_space": "display-p3", **values}).check()
-    plan = partial(recipe_for, wanted, formats=["bmmv"])
+    plan = partial(_recipe, request, wanted, ["bmmv"])
     made = await answer(request, services.uploads, image_id, plan)
     return picture(request, made, streamed=streamed)
+
+
+def _values(request: Request, parser: Parser) -> dict[str, Any]:
+    values = options_in(request, parser)
+    if limits := limits_of(request):
+        limits.check_images(values)
+    return values
+
+
+def _recipe(
+    request: Request, wanted: PreviewOptions, formats: Sequence[str], facts: Facts
+) -> Recipe:
+    limits = limits_of(request)
+    return recipe_for(limits.preview(wanted, facts) if limits else wanted, facts, formats)

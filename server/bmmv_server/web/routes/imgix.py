@@ -1,5 +1,7 @@
 """The route of imgix's dialect, for files of the source and for uploads."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
@@ -9,13 +11,13 @@ from bmmv_server.drawing import svg
 from bmmv_server.drawing.encoders import NEGOTIATED
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.orders import Gzipped, Order
-from bmmv_server.services import WithServices
-from bmmv_server.urls.imgix.options import IMGIX, parse_options
+from bmmv_server.services import Services, WithServices
+from bmmv_server.urls.imgix.options import IMGIX, Options, parse_options
 from bmmv_server.urls.imgix.output import is_negotiated
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.urls.parser import pairs_of
 from bmmv_server.web.access import READER
-from bmmv_server.web.answers import answer, picture
+from bmmv_server.web.answers import answer, limits_of, picture
 from bmmv_server.web.metadata import metadata
 from bmmv_server.web.query import documented
 from bmmv_server.web.replies.described import bytes_of
@@ -34,13 +36,13 @@ async def get_as_imgix(
     services: WithServices,
 ) -> Response:
     query, asked = request.scope["query_string"], dict(request.headers.raw)
-    options = parse_options(pairs_of(query), services.settings.unsupported == "ignore")
+    options_for, options = _options(request, services)
     request.state.reader = request.state.reader._replace(expires=signing.check_expiry(query))
     if options.fm == "json":
-        return await metadata(request, services, path, options)
+        return await metadata(request, services, path, options_for)
 
     def plan(facts: Facts) -> Order:
-        recipe = recipe_for(options, facts, named_formats(asked.get(b"accept", b"")))
+        recipe = recipe_for(options_for(facts), facts, named_formats(asked.get(b"accept", b"")))
         is_packed = recipe.format == "svg" and weights(asked.get(b"accept-encoding", b"")).get(
             b"gzip"
         )
@@ -53,3 +55,14 @@ async def get_as_imgix(
     elif is_negotiated(options):
         headers["vary"] = "Accept"
     return picture(request, made, headers, options.dl)
+
+
+def _options(request: Request, services: Services) -> tuple[Callable[[Facts], Options], Options]:
+    """What this reader gets of an image, and what the URL asks for."""
+    own, limits = pairs_of(request.scope["query_string"]), limits_of(request)
+    preset = services.presets.named_in(own)
+    if limits:
+        limits.check_imgix(own, bool(preset))
+        own = limits.beside_preset(own) if preset else own
+    options = parse_options([*preset, *own], services.settings.unsupported == "ignore")
+    return partial(limits.imgix, options) if limits and not preset else lambda _: options, options
