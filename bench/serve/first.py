@@ -10,7 +10,7 @@ import pyvips
 from bench.common.images import load
 from bench.common.report import markdown_table
 from bench.previews.subjects import saved
-from bench.serve.peers import bmmv_server, wait_for_encodes
+from bench.serve.peers import bmmv_server
 from bench.speed.large import mosaic
 
 _WIDTHS = (320, 800, 1600)
@@ -34,7 +34,6 @@ def first_pictures(photos: Sequence[Path], folder: Path) -> str:
             pyvips.Image.thumbnail(str(path), width).jpegsave_buffer(Q=75, keep="none")
             theirs = time.perf_counter() - began
             ours = server.get(f"/i/{path.name}?w={width}").raise_for_status().elapsed
-            wait_for_encodes(server, count)
             return ours.total_seconds(), theirs
 
         times(100)

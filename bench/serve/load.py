@@ -33,6 +33,7 @@ class Target(NamedTuple):
 
 class Load(NamedTuple):
     rate: float
+    median_milliseconds: float
     p99_milliseconds: float
 
 
@@ -62,10 +63,10 @@ def under_load(server: httpx.Client, photo: Path, folder: Path, seconds: int) ->
     loads[f"bmmv, range during two 48-megapixel uploads ({encode_seconds:.1f} s)"] = busy
     peer_rate = loads["nginx, range"].rate
     return markdown_table(
-        ["8 KB replies", "Requests a second", "Against nginx", "99th percentile"],
+        ["8 KB replies", "Requests a second", "Against nginx", "Median", "99th percentile"],
         [
-            [name, f"{rate:,.0f}", f"{rate / peer_rate:.2f}×", f"{p99:.1f} ms"]
-            for name, (rate, p99) in loads.items()
+            [name, f"{rate:,.0f}", f"{rate / peer_rate:.2f}×", f"{median:.1f} ms", f"{p99:.1f} ms"]
+            for name, (rate, median, p99) in loads.items()
         ],
     )
 
@@ -107,7 +108,7 @@ def begin_load(target: Target, seconds: int) -> subprocess.Popen[str]:
 def end_load(wrk: subprocess.Popen[str]) -> Load:
     report, _ = wrk.communicate()
     rate = re.search(r"Requests/sec:\s+([\d.]+)", report)
-    p99 = re.search(r"99%\s+([\d.]+)(us|ms|s)", report)
-    if not rate or not p99 or "Non-2xx" in report or "Socket errors" in report:
+    times = re.findall(r"^\s+(?:50|99)%\s+([\d.]+)(us|ms|s)", report, re.MULTILINE)
+    if not rate or len(times) != 2 or "Non-2xx" in report or "Socket errors" in report:
         raise SystemExit(f"some requests failed:\n{report}")
-    return Load(float(rate[1]), float(p99[1]) * _MILLISECONDS[p99[2]])
+    return Load(float(rate[1]), *(float(value) * _MILLISECONDS[unit] for value, unit in times))

@@ -42,11 +42,6 @@ def bmmv_server(store: Path, *flags: str) -> Iterator[httpx.Client]:
         yield client
 
 
-def wait_for_encodes(server: httpx.Client, count: int) -> None:
-    while f'bmmv_encodes_total{{status="ready"}} {count}.0' not in server.get("/metrics").text:
-        time.sleep(0.2)
-
-
 @contextmanager
 def nginx(folder: Path) -> Iterator[httpx.Client]:
     """One worker that serves the folder's files, and also logs each request."""

@@ -16,12 +16,13 @@ from PIL import Image
 from bench.common.images import load
 from bench.common.report import markdown_table
 from bench.serve.load import Target, begin_load, end_load
-from bench.serve.peers import bmmv_server, free_port, running, wait_for_encodes
+from bench.serve.peers import bmmv_server, free_port, running
 
 _QUALITY = 80
 _WIDTHS = (320, 640, 1000)
 _CLIENTS = 4
-_ROUNDS = 3
+_ROUNDS = 5
+_FORMATS = ("jpeg", "webp")
 _THUMBOR = """
 LOADER = "thumbor.loaders.file_loader"
 FILE_LOADER_ROOT_PATH = "{photos}"
@@ -30,12 +31,14 @@ RESULT_STORAGE = "thumbor.result_storages.file_storage"
 RESULT_STORAGE_FILE_STORAGE_ROOT_PATH = "{results}"
 RESULT_STORAGE_STORES_UNSAFE = True
 QUALITY = {quality}
+WEBP_QUALITY = {quality}
 """
 
 
 class Rival(NamedTuple):
     client: httpx.Client
-    address: Callable[[str, int], str]
+    url: Callable[[str, int, str], str]
+    """Of a file, at a width, in a format."""
 
 
 def beside_rivals(
@@ -48,14 +51,10 @@ def beside_rivals(
     with ExitStack() as stack:
         rivals = dict(_started(stack, source, folder, thumbor, ipx))
         for rival in rivals.values():
-            _uncached(rival, names, 0)
-        wait_for_encodes(rivals["bmmv"].client, len(names))
+            _measured(rival, names, 0, 1)
         # In turns, so that a slow spell of the machine falls on all of them.
         rounds = [
-            [
-                (*_uncached(rival, names, number), _cached(rival, names[0], seconds))
-                for rival in rivals.values()
-            ]
+            [_measured(rival, names, number, seconds) for rival in rivals.values()]
             for number in range(1, _ROUNDS + 1)
         ]
     medians = [
@@ -65,16 +64,16 @@ def beside_rivals(
     rows = [
         [
             name,
-            f"{new:.1f}",
-            f"{new / ours[0]:.2f}×",
-            f"{length / 1000:.0f} kB",
-            f"{again:,.0f}",
-            f"{again / ours[2]:.3f}×",
+            *(
+                f"{its[n]:.1f} ({its[n] / ours[n]:.2f}×), {its[n + 1] / 1000:.0f} kB"
+                for n in (0, 2)
+            ),
+            f"{its[4]:,.0f} ({its[4] / ours[4]:.2f}×)",
         ]
-        for name, (new, length, again) in zip(rivals, medians, strict=True)
+        for name, its in zip(rivals, medians, strict=True)
     ]
-    header = ["Server", "New pictures a second", "Against bmmv", "Their mean length"]
-    return markdown_table([*header, "Repeats a second", "Against bmmv"], rows)
+    header = ["Server", "New JPEGs a second", "New WebPs a second", "Repeats a second"]
+    return markdown_table(header, rows)
 
 
 def _started(
@@ -82,7 +81,10 @@ def _started(
 ) -> Iterator[tuple[str, Rival]]:
     """Each may use every core."""
     ours = stack.enter_context(bmmv_server(folder / "rival-store", f"--source={source}"))
-    yield "bmmv", Rival(ours, lambda name, width: f"/i/{name}?w={width}&q={_QUALITY}")
+    yield (
+        "bmmv",
+        Rival(ours, lambda name, width, kind: f"/i/{name}?w={width}&q={_QUALITY}&fm={kind}"),
+    )
     if thumbor:
         port, settings = free_port(), folder / "thumbor.conf"
         results = folder / "thumbor-results"
@@ -90,22 +92,36 @@ def _started(
         flags = [f"--port={port}", f"--conf={settings}", f"--processes={os.cpu_count()}"]
         command = [str(thumbor), "--ip=127.0.0.1", *flags]
         client = stack.enter_context(running(command, port, folder / "thumbor.log"))
-        yield "thumbor", Rival(client, lambda name, width: f"/unsafe/{width}x0/{name}")
+        yield (
+            "thumbor",
+            Rival(
+                client, lambda name, width, kind: f"/unsafe/{width}x0/filters:format({kind})/{name}"
+            ),
+        )
     if ipx:
         port = free_port()
         command = [str(ipx), "serve", f"--dir={source}", f"--port={port}", "--host=127.0.0.1"]
         client = stack.enter_context(running(command, port, folder / "ipx.log"))
-        yield "ipx", Rival(client, lambda name, width: f"/w_{width},q_{_QUALITY}/{name}")
+        yield (
+            "ipx",
+            Rival(client, lambda name, width, kind: f"/w_{width},q_{_QUALITY},f_{kind}/{name}"),
+        )
 
 
-def _uncached(rival: Rival, names: Sequence[str], shift: int) -> tuple[float, float]:
+def _measured(rival: Rival, names: Sequence[str], shift: int, seconds: int) -> list[float]:
+    new = [figure for kind in _FORMATS for figure in _uncached(rival, names, shift, kind)]
+    repeated = Target(rival.client, rival.url(names[0], 320, "jpeg"), {})
+    return [*new, end_load(begin_load(repeated, seconds)).rate]
+
+
+def _uncached(rival: Rival, names: Sequence[str], shift: int, kind: str) -> tuple[float, float]:
     """Pictures a second at widths that were never asked for, and their mean length."""
 
     def fetch(asked: tuple[str, int]) -> int:
-        body = rival.client.get(rival.address(*asked)).raise_for_status().content
+        body = rival.client.get(rival.url(*asked, kind)).raise_for_status().content
         picture = Image.open(io.BytesIO(body))
-        if (picture.format, picture.width) != ("JPEG", asked[1]):
-            raise SystemExit(f"{rival.address(*asked)} gave {picture.format} of {picture.size}")
+        if (picture.format, picture.width) != (kind.upper(), asked[1]):
+            raise SystemExit(f"{rival.url(*asked, kind)} gave {picture.format} of {picture.size}")
         return len(body)
 
     asked = [(name, width - shift) for width in _WIDTHS for name in names]
@@ -113,7 +129,3 @@ def _uncached(rival: Rival, names: Sequence[str], shift: int) -> tuple[float, fl
     with ThreadPoolExecutor(_CLIENTS) as pool:
         lengths = list(pool.map(fetch, asked))
     return len(asked) / (time.perf_counter() - began), statistics.mean(lengths)
-
-
-def _cached(rival: Rival, name: str, seconds: int) -> float:
-    return end_load(begin_load(Target(rival.client, rival.address(name, 320), {}), seconds)).rate

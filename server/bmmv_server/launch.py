@@ -1,6 +1,7 @@
 """`bmmv serve`: check the settings, take the port, and run uvicorn on it."""
 
 import ctypes
+import gc
 import logging
 import math
 import os
@@ -76,7 +77,9 @@ def _create_app(settings: Settings) -> ASGIApp:
     log.configure()
     _return_large_blocks()
     _allow_more_open_files()
-    return App(settings)
+    app = App(settings)
+    gc.freeze()  # Or each full collection would walk the libraries, while every request waits.
+    return app
 
 
 def _return_large_blocks() -> None:

@@ -26,6 +26,9 @@ from bmmv_server.jobs.sandbox import Sandbox
 from bmmv_server.providers.interface import Image
 from bmmv_server.settings import Settings
 
+_QUICK_BYTES = 256 << 10
+"""Hashing fewer takes less time than handing them to a thread."""
+
 
 class Cut(NamedTuple):
     """Bytes selected from an upload's stored file."""
@@ -84,6 +87,8 @@ class Workshop:
         else:
             recipe = job.order.recipe if isinstance(job.order, Gzipped) else job.order
             drawn = await self._draw(job, recipe, in_background)
+        if len(drawn.data) < _QUICK_BYTES and not isinstance(job.order, Gzipped):
+            return _body(job, drawn)
         return await asyncio.to_thread(_body, job, drawn)
 
     async def _draw(self, job: Job, recipe: Recipe, in_background: bool) -> Drawn:

@@ -65,7 +65,7 @@ def _options(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Progressive images: every prefix of a .bmmv file is a picture."""
+    """Progressive images: the first bytes of a .bmmv file are already a picture."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -26,7 +26,8 @@ _MEDIA_TYPES = {
     "ico": "image/x-icon",
     "pnm": "image/x-portable-anymap",
 }
-_PLACEHOLDER_SIDE, _PLACEHOLDER_QUALITY = 32, 40
+_INLINE = {"placeholder": (32, 40), "sketch": (96, 25)}
+"""The longer side and the quality of each picture that a page can hold in its HTML."""
 
 
 async def metadata(
@@ -39,11 +40,12 @@ async def metadata(
     try:
         width, height = _still(options, facts).result_size
         fields["Output"] = {"PixelWidth": width, "PixelHeight": height}
-        if facts.encoded or not is_large_scan(facts):
-            found = await answer(request, services.library, path, partial(_placeholder, options))
+        for name, look in _INLINE.items() if facts.encoded or not is_large_scan(facts) else ():
+            found = await answer(request, services.library, path, partial(_inline, options, *look))
             assert found.body
-            encoded = b64encode(found.body.data).decode()
-            fields["placeholder"] = f"data:{found.body.media_type};base64,{encoded}"
+            fields[name] = (
+                f"data:{found.body.media_type};base64,{b64encode(found.body.data).decode()}"
+            )
     except UnavailableError:
         raise
     except Error:
@@ -51,16 +53,13 @@ async def metadata(
     return document(request, found, Body.of(json.dumps(fields).encode(), "application/json"))
 
 
-def _still(options: Options, facts: Facts) -> Recipe:
-    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", palette=None)
-    return recipe_for(
-        plain._replace(fm="webp", q=_PLACEHOLDER_QUALITY, frame=options.frame or 1), facts
-    )
+def _still(options: Options, facts: Facts, quality: int = 75) -> Recipe:
+    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", frame=1)
+    return recipe_for(plain._replace(fm="webp", q=quality), facts)
 
 
-def _placeholder(options: Options, facts: Facts) -> Recipe:
-    recipe = _still(options, facts).within(_PLACEHOLDER_SIDE)
-    return recipe._replace(draft=False)
+def _inline(options: Options, side: int, quality: int, facts: Facts) -> Recipe:
+    return _still(options, facts, quality).within(side)
 
 
 def _of_the_file(facts: Facts) -> dict[str, Any]:
