@@ -37,6 +37,7 @@ class Cut(NamedTuple):
     region: Region | None = None
     max_bytes: int | None = None
     have: str | None = None
+    have_region: Region | None = None
 
 
 class Gzipped(NamedTuple):

@@ -78,6 +78,7 @@ def test_every_picture_is_cacheable_conditional_and_open_to_other_origins(server
         ("max_bytes=8KB", {"max_bytes": 8000}),
         ("region=10,20,100,50", {"region": (10, 20, 100, 50)}),
         ("size=full&have=1/16", {"size": "full", "have": "1/16"}),
+        ("have_region=0,0,8,8", {"have_region": (0, 0, 8, 8)}),
     ],
 )
 def test_a_cut_is_the_codecs(server, cat, query, options):

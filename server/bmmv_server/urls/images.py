@@ -99,11 +99,16 @@ class PreviewOptions(NamedTuple):
         return self
 
 
-CUT_NAMES = ("size", "region", "max_bytes", "have")
+CUT_NAMES = ("size", "region", "max_bytes", "have", "have_region")
 """These alone give a cut, and any other option of `FILE` a rendition."""
 PREVIEW = Parser(options_of(PreviewOptions), "lenient")
 FILE = Parser(
-    {**PREVIEW.options, "have": _size("Leave out what this size's cut holds.", "1/64")}, "lenient"
+    {
+        **PREVIEW.options,
+        "have": _size("Leave out what this size's cut holds.", "1/64"),
+        "have_region": _region("Leave out what the cut of this region, at the same size, holds."),
+    },
+    "lenient",
 )
 UPLOAD = Parser(
     {

@@ -112,8 +112,8 @@ async def _file(image_id: str, request: Request, services: Services, streamed: b
         cut = Cut(**values) if values else None
         made = await answer(request, services.uploads, image_id, lambda _: cut)
         return picture(request, made, streamed=streamed)
-    if "have" in values:
-        raise OptionError(f"have is for cuts, and {drawn[0]} asks for a rendition: give only one")
+    for name in sorted(values.keys() & {"have", "have_region"}):
+        raise OptionError(f"{name} is for cuts, and {drawn[0]} asks for a rendition: give only one")
     # The viewer draws either colour space, so a rendition keeps the stored one.
     wanted = PreviewOptions(**{"colour_space": "display-p3", **values}).check()
     plan = partial(_recipe, request, wanted, ["bmmv"])
