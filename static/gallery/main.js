@@ -1,63 +1,64 @@
-// Routes: #/uploads and #/after/CURSOR are the grid, #/images/ID is an upload's page, #/source/FOLDER/
-// is a folder of the source, and #/try/PATH tries options. #/ is the source, or else the grid.
+// Shows the page that the URL names:
+//   #/source/FOLDER/   a folder of the source      #/uploads     the uploads
+//   #/try/PATH         an image's options          #/images/ID   an upload
+//   #/status           what the server has done
+//   #/                 the top of the source, or the uploads if there is no source
 import "../bmmv-img.js";
+import { isTemporary } from "./common/api.js";
 import { find } from "./common/dom.js";
-import { showHome } from "./uploads/page.js";
-import { showImage } from "./image/page.js";
 import { showMessage } from "./common/message.js";
-import { loadSetup, setup, uploadsPage } from "./common/setup.js";
-import { showSource } from "./source/page.js";
+import { currentPage, leavePlace, restorePlace } from "./common/navigation.js";
+import { checkServer, loadSetup, setup, watchServer } from "./common/setup.js";
 import { messageOf } from "./common/text.js";
-import { showTry } from "./options/page.js";
-import { acceptUploads } from "./uploads/queue.js";
+import { showImage } from "./image/page.js";
+import { showOptions } from "./options/page.js";
+import { showFolder } from "./source/page.js";
+import { showStatus } from "./status/page.js";
+import { acceptFiles } from "./uploads/file-input.js";
+import { showUploads } from "./uploads/page.js";
 
 const main = find("main", HTMLElement);
 let page = new AbortController();
-/** @type {string | undefined} The image whose page should play as soon as it opens. */
-let fresh;
 
-async function route() {
+/** @param {AbortSignal} signal */
+function drawPage(signal) {
+  const { kind, path, state } = currentPage();
+  if (kind === "images") return showImage(main, path, state, signal);
+  if (kind === "try") return showOptions(main, path, state, signal);
+  if (kind === "status") return showStatus(main, signal);
+  if (setup.source && (!kind || kind === "source")) return showFolder(main, path, state, signal);
+  return showUploads(main, state, signal);
+}
+
+/** @param {unknown} error */
+function showFailure(error) {
+  page.abort();
+  showMessage(main, "The gallery cannot be shown", messageOf(error));
+  if (isTemporary(error)) checkServer();
+}
+
+async function showPage(moveFocus = false) {
   page.abort();
   const { signal } = (page = new AbortController());
-  const [, kind, value] =
-    /^#\/(images|after|source|try|uploads)(?:\/(.+))?/.exec(location.hash) ?? [];
-  const autoplay = value === fresh;
-  fresh = undefined;
+  leavePlace();
   main.replaceChildren();
   document.title = "bmmv";
   try {
     await loadSetup();
-    if (signal.aborted) return;
+    signal.throwIfAborted();
     for (const link of document.querySelectorAll(".top [data-source]")) {
       link.toggleAttribute("hidden", !setup.source);
     }
-    const path = decodeURIComponent(value ?? "");
-    if (kind === "images") await showImage(main, path, autoplay, signal);
-    else if (kind === "try") await showTry(main, path, signal);
-    else if (setup.source && (!kind || kind === "source")) await showSource(main, path, signal);
-    else await showHome(main, kind === "after" ? value : undefined, signal);
+    await drawPage(signal);
+    if (!signal.aborted) restorePlace(main, moveFocus);
   } catch (error) {
-    if (!signal.aborted) showMessage(main, "The gallery cannot be shown", messageOf(error));
+    if (!signal.aborted) showFailure(error);
   }
 }
 
-addEventListener("hashchange", async () => {
-  scrollTo(0, 0);
-  await route();
-  main.querySelector("h1")?.focus({ preventScroll: true });
-});
-
-acceptUploads((image, alone) => {
-  if (alone) {
-    fresh = image.id;
-    const hash = `#/images/${image.id}`;
-    if (location.hash === hash) route();
-    else location.hash = hash;
-  } else if (main.querySelector(".browsing")) {
-    location.hash = uploadsPage();
-  } else {
-    dispatchEvent(new Event("gallerychange"));
-  }
-});
-
-route();
+addEventListener("hashchange", () => showPage(true));
+// A picture's error event does not bubble.
+main.addEventListener("error", () => checkServer(), true);
+watchServer(showPage, showFailure);
+acceptFiles();
+showPage();

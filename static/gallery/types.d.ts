@@ -21,10 +21,11 @@ export interface Listing {
 
 /** The answer of GET /gallery/setup. */
 export interface Setup {
-  /** What comes between the gallery's own address and a path in imgix's dialect. */
+  /** What comes between the gallery's own URL and the path of an image with imgix's options. */
   prefix: string;
   signed: boolean;
   source: boolean;
+  has_pass: boolean;
 }
 
 /** The answer of GET /gallery/files. A folder's path ends in a slash. */
@@ -33,6 +34,78 @@ export interface SourceListing {
   can_list: boolean;
   paths: string[];
   more: boolean;
+  /** How many there are on all pages together. */
+  images: number;
+  /** False if the server stopped reading the source before its end. */
+  complete: boolean;
+}
+
+/** The answer of GET /gallery/file: a file of the source, or an upload. */
+export interface Original extends Extent {
+  /** Added by the page. */
+  path: string;
+  name: string;
+  bytes: number | null;
+  format: string | null;
+  frames: number;
+  /** Of a PDF. */
+  pages: number;
+}
+
+/** The answer of GET /gallery/status. Times are in Unix seconds. */
+export interface Status {
+  since: number;
+  pictures: number;
+  sent_bytes: number;
+  original_bytes: number;
+  hits: number;
+  misses: number;
+  queue: { running: number; waiting: number; background: number; uploads: number | null };
+  errors: { time: number; status: number; url: string; detail: string }[];
+}
+
+/** The options of a URL. */
+export type Options = Record<string, string | number | undefined>;
+
+/** A text to copy. */
+export interface Snippet {
+  title: string;
+  note?: string;
+  text: string;
+}
+
+/** The options form's values, by field name. */
+export type Values = Record<string, string>;
+
+export interface Field {
+  /** The option's name in the URL. */
+  name: string;
+  label: string;
+  /** A text field unless it has this, `range` or `choices`. */
+  checkbox?: true;
+  range?: [least: number, most?: number];
+  /** The text for each value. */
+  choices?: [value: string, text: string][];
+  initial?: string;
+  placeholder?: string;
+  wide?: true;
+  /** Whether it has an effect, given the fields before it. If not, it is hidden. */
+  when?: (values: Values) => unknown;
+  /** Keeps it in view while it has no effect, with this reason. */
+  needs?: string;
+}
+
+export interface FieldGroup {
+  title: string;
+  /** Whether it starts unfolded even when none of its fields is set. */
+  open?: true;
+  fields: Field[];
+}
+
+/** What an upload's page shows: the file's first bytes, or one size. With neither, the whole. */
+export interface Choice {
+  length?: number;
+  size?: string;
 }
 
 export type DecoderName = "wasm" | "server";
@@ -41,7 +114,7 @@ export type DecoderName = "wasm" | "server";
 export type Parts = Record<string, HTMLElement>;
 
 /** Draws the picture that the first bytes of a file hold, or nothing if they are too few. */
-export type PrefixPainter = (length: number) => Promise<ImageBitmap | undefined>;
+export type FirstBytesPainter = (length: number) => Promise<ImageBitmap | undefined>;
 
 /** Pixels of one size, and where they lie in it. */
 export interface Patch {
@@ -50,9 +123,8 @@ export interface Patch {
   rect: Rect;
 }
 
-export interface PatchSource {
-  /** The length of each address fetched so far. */
-  lengths: Map<string, number>;
+export interface TileSource {
+  fetchedBytes: number;
   /** Covers at least `rect`, which is in full-size pixels. */
   patch(reduction: number, rect: Rect): Promise<Patch>;
 }

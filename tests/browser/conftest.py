@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
-from viewer_rig import RECORDER, Embedding, eventually, photo, png
+from viewer_rig import ODD_NAME, RECORDER, Embedding, eventually, photo, png
 
 from bench.browser.chromium import chromium
 from bench.browser.host import Host
@@ -21,6 +21,30 @@ def server(tmp_path_factory):
 def locked_server(tmp_path_factory):
     """Starts empty. Its key is `sesame`."""
     with running_server(tmp_path_factory.mktemp("store"), BMMV_API_KEY="sesame") as http:
+        yield http
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("photos")
+    (folder / "trip").mkdir()
+    for path in ("cup.png", f"trip/{ODD_NAME}"):
+        (folder / path).write_bytes(png(photo()))
+    script = "<script>localStorage.ran = document.title = 'ran'</script>"
+    (folder / "logo.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg">{script}</svg>')
+    return folder
+
+
+@pytest.fixture(scope="session")
+def public(folder, tmp_path_factory):
+    with running_server(tmp_path_factory.mktemp("store"), BMMV_SOURCE=str(folder)) as http:
+        yield http
+
+
+@pytest.fixture(scope="session")
+def private(folder, tmp_path_factory):
+    keys = {"BMMV_SIGNING_KEY": "wax", "BMMV_API_KEY": "sesame"}
+    with running_server(tmp_path_factory.mktemp("store"), BMMV_SOURCE=str(folder), **keys) as http:
         yield http
 
 
@@ -73,6 +97,11 @@ def relay(server):
 
 
 @pytest.fixture
-def embedding(relay, page):
-    with Host() as site:
-        yield Embedding(page, site, relay)
+def site():
+    with Host() as host:
+        yield host
+
+
+@pytest.fixture
+def embedding(relay, site, page):
+    return Embedding(page, site, relay)

@@ -1,13 +1,13 @@
 """An image's page, served with the server's own content security policy."""
 
 import base64
+import io
 import re
-import shlex
 from functools import partial
-from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
+from gallery_rig import copied, downloaded, part, paste
 from PIL import Image
 from playwright.sync_api import expect
 from viewer_rig import SIZES, eventually, photo, psnr, screenshot
@@ -21,13 +21,14 @@ PIXELS_OF = """(canvas) => {
   const text = Array.from(data, (byte) => String.fromCharCode(byte)).join("");
   return [canvas.height, canvas.width, btoa(text)];
 }"""
+HOLD_KEY = """(element, key) => {
+  for (let count = 0; count < 60; count++) {
+    element.dispatchEvent(new KeyboardEvent("keydown", { key }));
+  }
+}"""
 WATCH_POLICY = """addEventListener("securitypolicyviolation", (event) => {
   throw new Error(`${event.violatedDirective} blocked ${event.blockedURI}`);
 })"""
-
-
-def part(page, name):
-    return page.locator(f"main [data-part={name}]").first
 
 
 def pixels_of(canvas):
@@ -47,22 +48,29 @@ def visit(page, server):
     return open_page
 
 
-def test_the_slider_shows_any_prefix_by_either_decoder(visit, image):
+def test_the_slider_shows_any_first_bytes_and_curl_gets_them(visit, image, tmp_path):
     page = visit(image)
     canvas, caption = page.locator(".viewing .picture > canvas"), part(page, "caption")
-    count = page.get_by_role("spinbutton")
+    count = page.get_by_label("bytes", exact=True)
     for length, said in [(5000, "5.0 kB"), (700, "700 bytes")]:
         count.fill(str(length))
         count.press("Enter")
         expect(caption).to_contain_text(f"First {said}")
         assert np.array_equal(pixels_of(canvas), bmmv.decode(image.data[:length]))
+        command = copied(page, f"The first {length:,} bytes")
+        assert downloaded(command, tmp_path) == image.data[:length]
+        command = copied(page, f"A JPEG of at most {length:,} bytes")
+        jpeg = downloaded(command, tmp_path)
+        assert len(jpeg) <= length
+        assert Image.open(io.BytesIO(jpeg)).format == "JPEG"
+    assert downloaded(command.replace(image.id, "0" * 32), tmp_path) is None
 
     page.get_by_role("radio", name="Server").check()
     expect(caption).to_contain_text(re.compile("First 700 bytes.*on the server"))
     assert psnr(pixels_of(canvas), bmmv.decode(image.data[:700])) > 36
 
     for stage in image.stages:
-        page.get_by_role("button", name=f"Stage {stage['size']} ends").click()
+        page.get_by_role("button", name=f"Size {stage['size']} can be").click()
         expect(count).to_have_value(str(stage["end"]))
     page.get_by_role("slider").press("End")
     expect(caption).to_contain_text("100% of the file")
@@ -82,7 +90,7 @@ def test_size_buttons_show_and_fetch_only_the_extra_bytes(visit, image):
         expect(part(page, "caption")).to_contain_text(f"Size {size}")
 
 
-def test_the_replay_races_three_formats_at_the_width_shown(visit, image):
+def test_the_replay_races_four_formats_at_the_width_shown(visit, image):
     page = visit(image)
     ours = part(page, "ours")
     rendition = image.rendition(ours.evaluate("(canvas) => canvas.clientWidth"))
@@ -102,38 +110,43 @@ def test_the_replay_races_three_formats_at_the_width_shown(visit, image):
         assert 0.8 < size / float(length.split()[0]) <= 1
 
 
-def test_zoom_fetches_only_the_areas_in_view_at_cacheable_addresses(visit, store):
-    wide = store(np.tile(photo(), (2, 8, 1))[:, :4608], quality=30)
+def test_zoom_fetches_only_the_areas_in_view_and_nothing_twice(visit, store):
+    wide = store(np.tile(photo(), (2, 8, 1))[:512, :4608], quality=30)
     page = visit(wide)
     viewport, readout = part(page, "viewport"), part(page, "readout")
-    fetched = []
-    page.on(
-        "response",
-        lambda reply: (
-            "size=full&have=" in reply.url and "region" in reply.url and fetched.append(reply)
-        ),
-    )
+    cuts = []
 
+    def note_cut(reply):
+        if reply.request.method == "GET" and re.search("size=1/64$|region=", reply.url):
+            cuts.append(reply)
+
+    def fetched(option=""):
+        return sum(int(reply.headers["content-length"]) for reply in cuts if option in reply.url)
+
+    def shows(left):
+        shown = pixels_of(viewport)
+        height, width, _ = shown.shape
+        region = (int(left * (4608 - width)), (512 - height) // 2, width, height)
+        return np.array_equal(shown, bmmv.decode(wide.data, region=region))
+
+    page.on("response", note_cut)
     page.get_by_role("button", name="100%").click()
     expect(readout).to_contain_text("Zoom 100% · size full")
-    # The view touches three of the five columns of areas, and each reply repeats coarse streams.
-    assert 0 < sum(int(reply.headers["content-length"]) for reply in fetched) < 0.7 * wide.bytes
-    for reply in fetched:
-        left, _, span, _ = map(int, parse_qs(urlsplit(reply.url).query)["region"][0].split(","))
-        assert 1024 <= left < left + span <= 4096
-    assert all(reply.status == 200 for reply in fetched)
-    assert all("immutable" in reply.headers["cache-control"] for reply in fetched)
-    shown = pixels_of(viewport)
-    height, width, _ = shown.shape
-    region = ((4608 - width) // 2, (800 - height) // 2, width, height)
-    assert np.array_equal(shown, bmmv.decode(wide.data, region=region))
+    eventually(lambda: shows(0.5))
+    # The view touches two areas, which are 44% of the picture.
+    assert fetched("size=full") < 0.5 * wide.bytes
+
+    for key, left in [("ArrowLeft", 0), ("ArrowRight", 1), ("ArrowLeft", 0)]:
+        viewport.evaluate(HOLD_KEY, key)
+        eventually(partial(shows, left))
+    assert fetched() < 1.02 * wide.bytes
+    assert all("immutable" in reply.headers["cache-control"] for reply in cuts)
 
     for _ in range(5):
         viewport.press("+")
     expect(readout).to_contain_text("Zoom 3200%")
-    row = screenshot(viewport)[height // 2, 20:-20]
-    assert np.any(row[1:] != row[:-1], axis=1).sum() <= width / 32
-    assert len({reply.url for reply in fetched}) == len(fetched)
+    row = screenshot(viewport)[200, 20:-20]
+    assert np.any(row[1:] != row[:-1], axis=1).sum() <= len(row) / 32 + 1
 
 
 def test_a_method_that_only_the_server_decodes_has_the_same_page(visit, store):
@@ -143,30 +156,22 @@ def test_a_method_that_only_the_server_decodes_has_the_same_page(visit, store):
     expect(part(page, "readout")).to_contain_text("Zoom 100%")
 
 
-def test_a_name_is_text_and_the_snippets_work(visit, server, store, embedding):
+def test_a_name_is_text_and_the_snippets_work(visit, server, store, site):
     name = "<img src=x onerror=alert(1)> 'é' &amp; 写真.png"
     image = store(photo()[:64, :96], name=name)
     page = visit(image)
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
-    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.get_by_role("button", name="Copy").first.click()
-    eventually(lambda: "bmmv-img" in page.evaluate("navigator.clipboard.readText()"))
-    html = page.evaluate("navigator.clipboard.readText()")
-    preview = shlex.split(page.locator("pre").nth(2).inner_text())[-1]
-    assert server.get(preview).headers["content-type"] == "image/jpeg"
+    pieces = [copied(page, "Preload lines") + copied(page, "HTML for any"), copied(page, "Plain")]
+    assert server.get(copied(page, "IIIF URL")).json()["width"] == 96
 
     page.get_by_role("link", name="All images").click()
     expect(page.locator(".card .name").first).to_have_text(name)
     assert page.evaluate("document.querySelector('main img')") is None
 
-    embedding.open(html, script=False)
-    assert embedding.finished()[-1] == "load"
-    assert embedding.element.get_attribute("alt") == name
-
-
-def test_an_unknown_image_says_so(page, server):
-    page.goto(f"{server.base_url}#/images/{'0' * 32}")
-    expect(page.get_by_role("heading")).to_have_text("This image cannot be shown")
+    for html in pieces:
+        picture = paste(page, site, html)
+        assert picture.get_attribute("alt") == name
+        eventually(lambda picture=picture: psnr(screenshot(picture), image.pixels) > 28)
 
 
 @pytest.mark.parametrize("page", [{"viewport": {"width": 320, "height": 640}}], indirect=True)

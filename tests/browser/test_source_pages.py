@@ -1,4 +1,4 @@
-"""A source in the browser: the gallery, imgix's own clients, and OpenSeadragon."""
+"""A source in the browser: the element, imgix's own clients, and OpenSeadragon."""
 
 import subprocess
 from pathlib import Path
@@ -7,91 +7,15 @@ import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
-from viewer_rig import eventually, photo, png, screenshot
-
-from bench.browser.host import Host
-from bench.browser.relay import running_server
+from viewer_rig import ODD_NAME, eventually, screenshot
 
 ROOT = Path(__file__).parents[2]
-NAME = "<b>café & (co)#1.png"
 SIDE = 10_000
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("photos")
-    (folder / "trip").mkdir()
-    for path in ("cup.png", f"trip/{NAME}"):
-        (folder / path).write_bytes(png(photo()))
-    script = "<script>localStorage.ran = document.title = 'ran'</script>"
-    (folder / "logo.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg">{script}</svg>')
-    return folder
-
-
-def serving(folder, tmp_path_factory, **settings):
-    store = tmp_path_factory.mktemp("store")
-    return running_server(store, BMMV_SOURCE=str(folder), **settings)
-
-
-@pytest.fixture(scope="module")
-def public(folder, tmp_path_factory):
-    with serving(folder, tmp_path_factory) as http:
-        yield http
-
-
-@pytest.fixture(scope="module")
-def private(folder, tmp_path_factory):
-    keys = {"BMMV_SIGNING_KEY": "wax", "BMMV_API_KEY": "sesame"}
-    with serving(folder, tmp_path_factory, **keys) as http:
-        yield http
-
-
-@pytest.fixture
-def site():
-    with Host() as host:
-        yield host
 
 
 def show(page, site, html):
     site.files["/page.html"] = f'<!doctype html><meta charset="utf-8">{html}'.encode()
     page.goto(f"{site.url}/page.html")
-
-
-def snippet(page, title):
-    return page.locator(".snippet", has_text=title).locator("pre")
-
-
-@pytest.mark.parametrize("kind", ["public", "private"])
-def test_the_gallery_browses_tries_options_and_gives_addresses(page, site, kind, request):
-    server = request.getfixturevalue(kind)
-    page.add_init_script("try { sessionStorage.setItem('bmmv-key', 'sesame') } catch {}")
-    page.goto(str(server.base_url))
-    page.get_by_role("link", name="trip").click()
-    expect(page.locator(".card img")).to_have_js_property("naturalWidth", 540)
-    page.get_by_role("link", name=NAME).click()
-    page.get_by_label("Width").fill("120")
-    page.get_by_label("Format").select_option("webp")
-    expect(page.get_by_role("status")).to_contain_text("120")
-    expect(page.get_by_role("status")).to_contain_text("image/webp")
-    address = page.locator("pre").first.inner_text()
-    assert server.get(address).headers["content-type"] == "image/webp"
-    assert server.get(snippet(page, "IIIF address").inner_text()).json()["width"] == 600
-    html = snippet(page, "HTML for any page").inner_text()
-    page.get_by_label("Other options").fill("mark=a.png")
-    expect(page.get_by_role("status")).to_contain_text("mark")
-
-    page.context.clear_cookies()
-    show(page, site, html)
-    eventually(lambda: page.locator("bmmv-img").evaluate("keptBy") == 600)
-
-
-def test_an_uploads_page_works_under_a_signing_key(page, private):
-    owner = {"authorization": "Bearer sesame"}
-    image = private.post("/images", content=png(photo()[:64, :96]), headers=owner).json()
-    page.add_init_script("sessionStorage.setItem('bmmv-key', 'sesame')")
-    page.goto(f"{private.base_url}#/images/{image['id']}")
-    eventually(lambda: page.evaluate("events.some(({ type }) => type === 'load')"))
-    assert page.evaluate("events.filter(({ type }) => type === 'error')") == []
 
 
 def test_the_element_fits_a_file_of_the_source_to_its_box(page, site, public):
@@ -120,7 +44,7 @@ def test_unpic_in_a_page_and_signatures_by_imgixs_own_client(page, site, public,
     signing = """import Client from "@imgix/js-core";
         const client = new Client({ domain: "img.localhost", secureURLToken: "wax" });
         console.log(client.buildURL(process.argv[1], { w: 90, ar: "3:1", fit: "crop" }));"""
-    signed = node("node", "--input-type=module", "-e", signing, f"i/trip/{NAME}", text=True)
+    signed = node("node", "--input-type=module", "-e", signing, f"i/trip/{ODD_NAME}", text=True)
     signed = signed.strip().replace("https://img.localhost", str(private.base_url))
     show(
         page,

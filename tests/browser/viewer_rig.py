@@ -12,6 +12,7 @@ from bmmv.header import Header
 from bmmv.widths import prefix_for_scale
 
 SIZES = ["1/64", "1/16", "1/4", "full"]
+ODD_NAME = "<b>café & (co)#1.png"
 NO_WASM = "script-src http://127.0.0.1:*; worker-src blob:"
 
 # Events that do not bubble are still captured on their way down.

@@ -175,7 +175,7 @@ def test_a_bucket_is_warmed_listed_and_served(s3_here, start, tmp_path):
 
     server, address = start(source_seconds=0, **settings), "/i/deep/b%20c.png?w=16"
     listing = server.http.get("/gallery/files", params={"folder": "deep/"}).json()
-    assert listing["paths"] == ["deep/b c.png", "deep/er/"]
+    assert listing["paths"] == ["deep/er/", "deep/b c.png"]
     assert opened(server.http.get(address)).size == (16, 12)
     bucket.write("deep/b c.png", noise(32, 32))
     eventually(lambda: opened(server.http.get(address)).size == (16, 16))

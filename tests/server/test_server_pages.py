@@ -34,6 +34,7 @@ def test_the_viewer_is_served_for_any_origin(folder_server, name, media_type):
 
 def test_the_reference_needs_no_network(folder_server):
     links = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', folder_server.http.get("/docs").text)
+    links.remove("./")  # The way back to the gallery.
     assert len(links) == 3
     for link in links:
         assert link.startswith("docs/")

@@ -1,17 +1,18 @@
 """What only the gallery asks: the source's files, and a way past the signing key for the owner."""
 
 import asyncio
-from itertools import islice
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 from urllib.parse import quote, urlsplit, urlunsplit
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from bmmv_server import signing
 from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.places.place import images_and_folders, is_allowed
 from bmmv_server.services import Services, WithServices
 from bmmv_server.web.access import OWNER, pass_key
+from bmmv_server.web.gallery_listing import listing
 from bmmv_server.web.paths import public_prefix
 
 _PAGE_LENGTH = 60
@@ -20,31 +21,51 @@ router = APIRouter(prefix="/gallery", include_in_schema=False)
 
 
 @router.get("/setup", name="page")
-async def describe_setup(services: WithServices) -> dict[str, Any]:
+async def describe_setup(request: Request, services: WithServices) -> dict[str, Any]:
     settings = services.settings
+    signed = settings.signing_key is not None
     return {
         "prefix": f"{settings.source_prefix}/".removeprefix("/"),
-        "signed": settings.signing_key is not None,
+        "signed": signed,
         "source": services.source is not None,
+        "has_pass": signed and signing.has_pass(request.headers, _key(services)),
     }
 
 
 @router.get("/files", name="page", dependencies=[OWNER])
-async def list_files(services: WithServices, folder: str = "", after: str = "") -> dict[str, Any]:
+async def list_files(
+    services: WithServices,
+    folder: str = "",
+    search: str = "",
+    after: str = "",
+    limit: Annotated[int, Query(ge=1)] = _PAGE_LENGTH,
+) -> dict[str, Any]:
     """A folder's path ends in a slash."""
     if services.source is None:
         raise NotFoundError("the server has no source; name one with --source or BMMV_SOURCE")
     if folder and not (folder.endswith("/") and is_allowed(folder[:-1])):
-        raise NotFoundError(f"the source has no folder {folder!r}; check the address")
-    origin, paths = services.source.origin, []
-    if origin.can_list:
-        found = islice(images_and_folders(origin, folder, after), _PAGE_LENGTH + 1)
-        paths = await asyncio.to_thread(lambda: list(found))
+        raise NotFoundError(f"the source has no folder {folder!r}; check the URL")
+    places = services.source.origin
+    # Where every source has a name, the top folder is in none of them.
+    place = places.holding(folder)[0] if folder else places.by_folder.get("", places)
+    entries = partial(images_and_folders, places)
+    found = await asyncio.to_thread(listing, entries, folder, search, after, limit)
+    return {"location": place.name, "can_list": place.can_list, **found._asdict()}
+
+
+@router.get("/file", name="page", dependencies=[OWNER])
+async def describe_file(path: str, services: WithServices) -> dict[str, Any]:
+    """Reads it from the source again, so that a file that was replaced shows at once."""
+    image = await services.library.find(path, afresh=True)
+    facts = image.facts
     return {
-        "location": origin.name,
-        "can_list": origin.can_list,
-        "paths": paths[:_PAGE_LENGTH],
-        "more": len(paths) > _PAGE_LENGTH,
+        "name": image.name,
+        "width": facts.width,
+        "height": facts.height,
+        "bytes": facts.original_bytes,
+        "format": facts.original_format,
+        "frames": facts.frames,
+        "pages": len(facts.pages),
     }
 
 

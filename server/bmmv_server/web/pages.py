@@ -84,8 +84,11 @@ def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> R
     except (OSError, ValueError):
         raise NotFoundError("there is no such file; check the address") from None
     headers = {"etag": etag.decode(), "vary": "Accept-Encoding", "cache-control": _FILE_CACHING}
+    # The gallery's modules import each other, so after an upgrade none may come from the cache.
+    if path.suffix == ".html" or name.startswith(("gallery/", "viewer/")):
+        headers["cache-control"] = "no-cache"
     if path.suffix == ".html":
-        headers |= {"cache-control": "no-cache", "content-security-policy": policy}
+        headers["content-security-policy"] = policy
     if select(dict(request.headers.raw), etag, len(content))[0] == 304:
         return Response(status_code=304, headers=headers)
     if coding:

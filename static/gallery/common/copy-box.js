@@ -1,4 +1,6 @@
-import { stamp } from "./dom.js";
+// Texts with a button that copies them.
+/** @import { Parts, Snippet } from "../types.js" */
+import { fromTemplate } from "./dom.js";
 import { sleep } from "./timing.js";
 
 const COPIED_MS = 1500;
@@ -20,17 +22,31 @@ async function copyCode(button, code) {
   button.textContent = "Copy";
 }
 
+/** @type {WeakMap<HTMLElement, Parts[]>} */
+const boxesIn = new WeakMap();
+
 /**
- * Appends a text with a button that copies it, and gives the text's element.
+ * Makes these the snippets of `parent`. Boxes are reused, so that a button keeps the focus.
  * @param {HTMLElement} parent
- * @param {string} name
- * @param {string} [text]
+ * @param {Snippet[]} snippets
  */
-export function addSnippet(parent, name, text = "") {
-  const { title, code, copy } = stamp("snippet", parent);
-  title.textContent = name;
-  code.textContent = text;
-  copy.title = `Copy: ${name}`;
-  copy.onclick = () => copyCode(copy, code);
-  return code;
+export function showSnippets(parent, snippets) {
+  const boxes = boxesIn.get(parent) ?? [];
+  boxesIn.set(parent, boxes);
+  for (const { root } of boxes.splice(snippets.length)) root.remove();
+  for (const [index, snippet] of snippets.entries()) {
+    const { title, note, code, copy } = (boxes[index] ??= fromTemplate("snippet", parent));
+    title.textContent = snippet.title;
+    note.textContent = snippet.note ?? "";
+    code.textContent = snippet.text;
+    copy.title = `Copy: ${snippet.title}`;
+    copy.onclick = () => copyCode(copy, code);
+  }
+  parent.inert = false;
 }
+
+/**
+ * Keeps the snippets from being copied until `showSnippets` has brought them up to date.
+ * @param {HTMLElement} parent
+ */
+export const markOutdated = (parent) => (parent.inert = true);

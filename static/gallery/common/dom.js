@@ -14,17 +14,24 @@ export function find(selector, type, within = document) {
 }
 
 /**
+ * The elements inside `parent`, by their data-part.
+ * @param {ParentNode} parent
+ * @returns {Parts}
+ */
+export function partsOf(parent) {
+  const elements = [...parent.querySelectorAll("[data-part]")];
+  return Object.fromEntries(elements.map((each) => [each.getAttribute("data-part"), each]));
+}
+
+/**
  * Appends a copy of a template, and gives its parts.
  * @param {string} id
  * @param {Element} parent
+ * @returns {Parts}
  */
-export function stamp(id, parent) {
+export function fromTemplate(id, parent) {
   const copy = document.importNode(find(`template#${id}`, HTMLTemplateElement).content, true);
-  /** @type {Parts} */
-  const parts = { root: find("*", HTMLElement, copy) };
-  for (const element of copy.querySelectorAll("[data-part]")) {
-    parts[element.getAttribute("data-part") ?? ""] = /** @type {HTMLElement} */ (element);
-  }
+  const parts = { root: find("*", HTMLElement, copy), ...partsOf(copy) };
   parent.append(copy);
   return parts;
 }

@@ -1,4 +1,4 @@
-import { stamp } from "./dom.js";
+import { fromTemplate } from "./dom.js";
 
 /**
  * Replaces the page with a notice.
@@ -8,7 +8,7 @@ import { stamp } from "./dom.js";
  */
 export function showMessage(main, title, text) {
   main.replaceChildren();
-  const parts = stamp("message", main);
+  const parts = fromTemplate("message", main);
   parts.title.textContent = title;
   parts.text.textContent = text;
   // A link to the page that is already open would do nothing.

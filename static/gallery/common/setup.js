@@ -1,54 +1,71 @@
-// What the gallery must know of its server: whether it has a source, and whether it signs.
-/** @import { Setup } from "../types.js" */
-import { address, call } from "./api.js";
+// How the server is set up. It may be restarted with other settings while the gallery is open.
+/** @import { Options, Setup } from "../types.js" */
+import { call, isTemporary } from "./api.js";
+import { coalesced, sleep } from "./timing.js";
+import { escapePath, serverUrl } from "./urls.js";
 
 const RENEW_MS = 600_000;
+const RETRY_MS = 2000;
 
 /** @type {Setup} */
-export const setup = { prefix: "i/", signed: false, source: false };
+export const setup = { prefix: "i/", signed: false, source: false, has_pass: false };
 
-/** @type {Promise<void> | undefined} */
-let loading;
-
-async function load() {
-  Object.assign(setup, await call("GET", address("gallery/setup")));
-  if (!setup.signed) return;
-  // The pass is a cookie, with which this page alone may read unsigned addresses.
-  const renew = () => call("POST", address("gallery/pass"));
-  await renew();
-  setInterval(() => renew().catch(() => {}), RENEW_MS);
-}
-
-/** Fills `setup`, once. After a failure it tries again. */
-export const loadSetup = () =>
-  (loading ??= load().catch((error) => {
-    loading = undefined;
-    throw error;
-  }));
-
-/** With a source, the first page shows that instead. */
-export const uploadsPage = () => (setup.source ? "#/uploads" : "#/");
+let renewedAt = 0;
 
 /**
- * An address as others can use it: signed, if the server needs that.
+ * Fills `setup`, and tells whether a picture that failed before may work now.
+ * The pass is a cookie, with which this page alone may read unsigned URLs.
+ */
+export async function loadSetup() {
+  /** @type {() => Promise<Setup>} */
+  const read = () => call("GET", serverUrl("gallery/setup"));
+  const first = await read();
+  let last = first;
+  if (first.signed && (!first.has_pass || Date.now() - renewedAt >= RENEW_MS)) {
+    await call("POST", serverUrl("gallery/pass"));
+    renewedAt = Date.now();
+    last = await read();
+  }
+  const before = JSON.stringify(setup);
+  return JSON.stringify(Object.assign(setup, last)) !== before || first.has_pass !== last.has_pass;
+}
+
+/** Call it when a picture fails. It does nothing until `watchServer` has been called. */
+export let checkServer = async () => {};
+
+/**
+ * @param {() => void} onChange the server's settings have changed, or it is back
+ * @param {(error: unknown) => void} onError
+ */
+export function watchServer(onChange, onError) {
+  checkServer = coalesced(async () => {
+    for (let wasDown = false; ; wasDown = true) {
+      try {
+        if ((await loadSetup()) || wasDown) onChange();
+        return;
+      } catch (error) {
+        if (!isTemporary(error)) throw error;
+        await sleep(RETRY_MS);
+      }
+    }
+  }, onError);
+  setInterval(() => setup.has_pass && checkServer(), RENEW_MS);
+}
+
+/**
+ * A URL as a visitor can use it: signed, if the server needs that.
  * @param {string} url
  * @returns {Promise<string>}
  */
-export async function forOthers(url) {
+export async function publicUrl(url) {
   if (!setup.signed) return url;
-  return (await call("POST", address("gallery/signature", { address: url }))).address;
+  return (await call("POST", serverUrl("gallery/signature", { address: url }))).address;
 }
 
-/** @param {string} path */
-export const escapePath = (path) => path.split("/").map(encodeURIComponent).join("/");
-
 /**
- * The address of a file of the source, or of an upload, in imgix's dialect.
- * @param {string} path or an upload's id
- * @param {Record<string, string | number | undefined>} [options]
+ * The URL of an image with imgix's options.
+ * @param {string} path a file of the source, or an upload's id
+ * @param {Options} [options]
  */
-export const imgixAddress = (path, options) =>
-  address(`./${setup.prefix}${escapePath(path)}`, options);
-
-/** @param {string} path or an upload's id */
-export const iiifAddress = (path) => address(`iiif/3/${encodeURIComponent(path)}/info.json`);
+export const imgixUrl = (path, options) =>
+  serverUrl(`./${setup.prefix}${escapePath(path)}`, options);

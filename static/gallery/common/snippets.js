@@ -1,65 +1,115 @@
-/** @import { Description } from "../types.js" */
-import { address } from "./api.js";
-import { addSnippet } from "./copy-box.js";
-import { forOthers, iiifAddress, setup } from "./setup.js";
-import { nameOf } from "./text.js";
+// Writes the HTML and the commands that the gallery offers to copy.
+/** @import { Extent } from "../../viewer/types.js" */
+/** @import { Snippet } from "../types.js" */
+import { publicUrl, setup } from "./setup.js";
+import { serverUrl } from "./urls.js";
 
-const SHOWN_WIDTH = 768;
+/** @typedef {Extent & { name: string }} Shown A picture's name, and its size on the page. */
+
+const ENTITIES = { "&": "amp", '"': "quot", "<": "lt", ">": "gt" };
+
+/** @param {Record<string, string | number>} values */
+const attributes = (values) =>
+  Object.entries(values)
+    .map(([name, value]) => {
+      const text = `${value}`.replace(/[&"<>]/g, (sign) => `&${Reflect.get(ENTITIES, sign)};`);
+      return `${name}="${text}"`;
+    })
+    .join(" ");
 
 /** @param {string} text */
-const attribute = (text) => text.replace(/[&"<>\n]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-
-/** @param {string} text */
-const shellWord = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+const shellWord = (text) => (/^[\w.-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 /**
- * The element for a page, and the lines that make it sooner.
- * @param {HTMLElement} parent
- * @param {{ name: string, width: number, height: number }} image
- * @param {(width?: number) => string} rendition with no width, the element chooses one
- * @param {(width: number) => string} preview
+ * @param {string} title
+ * @param {string} url
+ * @param {string} file where to save it
+ * @param {string[]} [flags]
+ * @returns {Promise<Snippet>}
  */
-export async function addElementSnippets(parent, image, rendition, preview) {
-  const width = Math.min(image.width, SHOWN_WIDTH);
-  const height = Math.max(1, Math.round((image.height * width) / image.width));
-  const [single, double, fallback] = await Promise.all(
-    [rendition(width), rendition(2 * width), preview(width)].map(forOthers),
-  );
-  // The element adds nothing to a signed address, so each width is signed ahead.
-  const source = setup.signed ? `srcset="${single} 1x, ${double} 2x"` : `src="${rendition()}"`;
-  const alt = `alt="${attribute(image.name)}"`;
-  const style = `display: block; width: ${width}px; max-width: 100%; aspect-ratio: ${width} / ${height}`;
-  const element = [
-    `<script type="module" async src="${address("static/bmmv-img.js")}"></script>`,
-    `<bmmv-img ${source} ${alt} width="${width}" height="${height}" style="${style}">`,
-    `  <noscript><img src="${fallback}" ${alt} style="width: 100%"></noscript>`,
-    "</bmmv-img>",
-  ];
-  const preloads = [
-    `href="${address("static/bmmv.wasm")}"`,
-    `href="${single}" media="(max-resolution: 1x)"`,
-    `href="${double}" media="(min-resolution: 1.01x)"`,
-  ].map((rest) => `<link rel="preload" as="fetch" crossorigin ${rest}>`);
-  addSnippet(parent, "HTML for any page", element.join("\n"));
-  addSnippet(parent, "Preload lines, for the top picture of a page", preloads.join("\n"));
+export async function curlSnippet(title, url, file, flags = []) {
+  // Without -f, an error would be saved as if it were the picture.
+  const words = ["curl", "-f", ...flags, "-o", file, await publicUrl(url)];
+  return { title, text: words.map(shellWord).join(" ") };
 }
 
 /**
- * @param {HTMLElement} parent
- * @param {Description} image
+ * @param {Shown} shown
+ * @param {string} url
+ * @param {[width: number, url: string][]} candidates
+ * @returns {Promise<Snippet>}
  */
-export async function showSnippets(parent, image) {
-  const path = `images/${image.id}`;
-  await addElementSnippets(
-    parent,
-    { ...image, name: nameOf(image) },
-    (width) => address(`${path}.bmmv`, { width }),
-    (width) => address(`${path}/preview`, { width }),
+export async function imgSnippet({ name, width, height }, url, candidates) {
+  const lines = [
+    attributes({ src: await publicUrl(url) }),
+    attributes({ alt: name, width, height, style: "max-width: 100%; height: auto" }),
+  ];
+  if (candidates.length) {
+    const set = candidates.map(async ([pixels, each]) => `${await publicUrl(each)} ${pixels}w`);
+    const srcset = (await Promise.all(set)).join(",\n             ");
+    const sizes = `(max-width: ${width}px) 100vw, ${width}px`;
+    lines.splice(1, 0, attributes({ srcset }), attributes({ sizes }));
+  }
+  return { title: "Plain <img>", text: `<img ${lines.join("\n     ")}>` };
+}
+
+/**
+ * The element, and the lines that preload it.
+ * @param {Shown} shown
+ * @param {object} urls
+ * @param {string} [urls.anyWidth] a .bmmv URL to which the element may add a width
+ * @param {string} urls.single the .bmmv at the size shown
+ * @param {string} urls.double the same for a dense screen
+ * @param {string} urls.fallback an ordinary picture
+ * @returns {Promise<Snippet[]>}
+ */
+export async function elementSnippets({ name, width, height }, { anyWidth, ...urls }) {
+  const [single, double, fallback] = await Promise.all(
+    [urls.single, urls.double, urls.fallback].map(publicUrl),
   );
-  const file = shellWord(await forOthers(address(`${path}.bmmv`)));
-  const preview = shellWord(await forOthers(address(`${path}.jpg`, { max_bytes: "8k" })));
-  const range = `0-${image.stages[0].end - 1}`;
-  addSnippet(parent, "A JPEG of at most 8 kB", `curl -o preview.jpg ${preview}`);
-  addSnippet(parent, "The first stage, by range", `curl -r ${range} -o start.bmmv ${file}`);
-  addSnippet(parent, "IIIF address", await forOthers(iiifAddress(image.id)));
+  const srcset = single === double ? single : `${single} 1x, ${double} 2x`;
+  // The element adds nothing to a signed URL, so each width is signed ahead.
+  /** @type {Record<string, string>} */
+  const source = anyWidth && !setup.signed ? { src: anyWidth } : { srcset };
+  const style = `display: block; width: 100%; max-width: ${width}px; aspect-ratio: ${width} / ${height}`;
+  const element = [
+    `<script type="module" async src="${serverUrl("static/bmmv-img.js")}"></script>`,
+    `<bmmv-img ${attributes({ ...source, alt: name, width, height, style })}>`,
+    `  <noscript><img ${attributes({ src: fallback, alt: name, style: "width: 100%" })}></noscript>`,
+    "</bmmv-img>",
+  ];
+  /** @type {Record<string, string>[]} */
+  const pictures =
+    single === double
+      ? [{ href: single }]
+      : [
+          { href: single, media: "(max-resolution: 1x)" },
+          { href: double, media: "(min-resolution: 1.01x)" },
+        ];
+  const preloads = [{ href: serverUrl("static/bmmv.wasm") }, ...pictures].map(
+    (link) => `<link rel="preload" as="fetch" crossorigin ${attributes(link)}>`,
+  );
+  return [
+    {
+      title: "HTML for any page, with <bmmv-img>",
+      note: "It appears at once and sharpens. The picture is sent in bmmv's own format.",
+      text: element.join("\n"),
+    },
+    {
+      title: "Preload lines",
+      note: "Put these in <head> if that element is at the top of the page.",
+      text: preloads.join("\n"),
+    },
+  ];
+}
+
+/**
+ * None where URLs are signed: a IIIF viewer writes its tiles' URLs itself.
+ * @param {string} path a file of the source, or an upload's id
+ * @returns {Snippet[]}
+ */
+export function iiifSnippets(path) {
+  const text = serverUrl(`iiif/3/${encodeURIComponent(path)}/info.json`);
+  const note = "The whole image, for zoom viewers such as OpenSeadragon.";
+  return setup.signed ? [] : [{ title: "IIIF URL", note, text }];
 }

@@ -30,3 +30,33 @@ export function animate(step) {
   const frame = () => step((performance.now() - start) / 1000) && requestAnimationFrame(frame);
   frame();
 }
+
+/**
+ * Wraps work so that it runs only once the calls have paused.
+ * @param {() => void} work
+ * @param {number} [milliseconds] by default, a pause in typing
+ */
+export function debounced(work, milliseconds = 200) {
+  let timer = 0;
+  return () => {
+    clearTimeout(timer);
+    timer = setTimeout(work, milliseconds);
+  };
+}
+
+/**
+ * Wraps slow work so that each call aborts the one before it.
+ * @param {(signal: AbortSignal) => Promise<void>} work
+ * @param {(error: unknown) => void} onError not called for work that was aborted
+ * @param {AbortSignal} outer aborts every call
+ */
+export function latestOnly(work, onError, outer) {
+  let current = new AbortController();
+  outer.addEventListener("abort", () => current.abort());
+  return async () => {
+    current.abort();
+    if (outer.aborted) return;
+    const { signal } = (current = new AbortController());
+    await work(signal).catch((error) => signal.aborted || onError(error));
+  };
+}

@@ -1,5 +1,5 @@
 /** @import { Description, Parts } from "../types.js" */
-import { bytesText } from "../common/text.js";
+import { bytesText, parseBytes } from "../common/text.js";
 import { animate } from "../common/timing.js";
 
 const STEPS = 1000;
@@ -14,6 +14,7 @@ export class ByteSlider {
   #button;
   #least;
   #most;
+  #length = 0;
   #onChoose;
   /** @type {object | undefined} Stands for the play that is under way. */
   #playing;
@@ -30,10 +31,12 @@ export class ByteSlider {
     this.#most = image.bytes;
     this.#least = Math.min(2 * image.header_bytes, image.bytes / 2);
     this.#onChoose = onChoose;
-    this.#count.max = `${image.bytes}`;
     this.#slider.oninput = () => this.#pick(this.#lengthAt(this.#slider.valueAsNumber / STEPS));
     this.#slider.onkeydown = (event) => this.#step(event);
-    this.#count.onchange = () => this.#pick(Math.round(this.#count.valueAsNumber) || 1);
+    // Playing would overwrite what is being typed.
+    this.#count.onfocus = () => this.pause();
+    this.#count.oninput = () => this.#count.setCustomValidity("");
+    this.#count.onchange = () => this.#readCount();
     this.#button.onclick = () => (this.#playing ? this.pause() : this.play());
     this.#addMarks(parts.marks, image);
     this.show(image.bytes);
@@ -63,13 +66,20 @@ export class ByteSlider {
       rows[row] = position;
       const mark = marks.appendChild(document.createElement("button"));
       mark.textContent = size;
-      mark.title = `Stage ${size} ends at ${bytesText(end)}`;
+      mark.title = `Size ${size} can be recognised from the first ${bytesText(end)}`;
       mark.setAttribute("aria-label", mark.title);
       mark.style.setProperty("--at", `${position}`);
       mark.style.setProperty("--row", `${row}`);
       mark.onclick = () => this.#pick(end);
     }
     marks.style.setProperty("--rows", `${rows.length}`);
+  }
+
+  #readCount() {
+    const length = parseBytes(this.#count.value);
+    if (length) return this.#pick(length);
+    this.#count.setCustomValidity("Type a number of bytes, such as 3000 or 8k.");
+    this.#count.reportValidity();
   }
 
   /**
@@ -80,7 +90,7 @@ export class ByteSlider {
     const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
     if (!direction || event.altKey) return;
     event.preventDefault();
-    const length = this.#count.valueAsNumber || 1;
+    const length = this.#length;
     const next = this.#lengthAt(this.#positionOf(length) + direction / 50);
     this.#pick(next === length ? length + direction : next);
   }
@@ -101,7 +111,8 @@ export class ByteSlider {
   show(length) {
     this.#slider.valueAsNumber = Math.round(STEPS * this.#positionOf(length));
     this.#slider.setAttribute("aria-valuetext", bytesText(length));
-    this.#count.valueAsNumber = length;
+    this.#count.value = `${(this.#length = length)}`;
+    this.#count.setCustomValidity("");
   }
 
   play() {

@@ -1,11 +1,12 @@
 // Draws the picture that the first bytes of a file hold, in the browser or on the server.
 
 /** @import { Header } from "../../viewer/types.js" */
-/** @import { Description, PrefixPainter } from "../types.js" */
+/** @import { Description, FirstBytesPainter } from "../types.js" */
 import { Decoder, errorOf } from "../../viewer/decoder.js";
 import { Download } from "../../viewer/download.js";
 import { reduced, sizeName } from "../../viewer/sizes.js";
-import { address, fetchPicture } from "../common/api.js";
+import { fetchPicture } from "../common/api.js";
+import { serverUrl } from "../common/urls.js";
 
 // Reading ahead by this factor saves a request on most steps of a slider.
 const READ_AHEAD = 2;
@@ -32,9 +33,9 @@ async function hold(download, length, total, signal) {
  * @param {number} total its length
  * @param {number} reduction
  * @param {AbortSignal} signal
- * @returns {PrefixPainter}
+ * @returns {FirstBytesPainter}
  */
-export function browserPrefixes(url, total, reduction, signal) {
+export function paintInBrowser(url, total, reduction, signal) {
   const download = new Download().follow(url);
   /** @type {Decoder | undefined} */
   let decoder;
@@ -47,7 +48,7 @@ export function browserPrefixes(url, total, reduction, signal) {
   });
   return async (length) => {
     await hold(download, length, total, signal);
-    // A decoder cannot forget bytes, so a shorter prefix needs a new one.
+    // A decoder cannot forget bytes, so fewer bytes need a new one.
     if (!decoder || length < fed) {
       decoder?.close();
       decoder = new Decoder();
@@ -67,12 +68,12 @@ export function browserPrefixes(url, total, reduction, signal) {
  * @param {Description} image
  * @param {number} reduction
  * @param {AbortSignal} signal
- * @returns {PrefixPainter}
+ * @returns {FirstBytesPainter}
  */
-export function serverPrefixes(image, reduction, signal) {
+export function paintOnServer(image, reduction, signal) {
   return async (prefix) => {
     if (prefix < image.header_bytes) return undefined;
-    const url = address(`images/${image.id}/preview`, { size: sizeName(reduction), prefix });
+    const url = serverUrl(`images/${image.id}/preview`, { size: sizeName(reduction), prefix });
     return createImageBitmap(await fetchPicture(url, signal));
   };
 }

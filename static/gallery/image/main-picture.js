@@ -1,18 +1,20 @@
 /** @import { Stage } from "../../viewer/types.js" */
-/** @import { DecoderName, Description, Parts, PrefixPainter } from "../types.js" */
+/** @import { Choice, DecoderName, Description, Parts, FirstBytesPainter } from "../types.js" */
 import { reductionFor } from "../../viewer/sizes.js";
-import { address, lengthOf } from "../common/api.js";
+import { lengthOf } from "../common/api.js";
+import { serverUrl } from "../common/urls.js";
 import { ByteSlider } from "./byte-slider.js";
-import { paint, press, stamp } from "../common/dom.js";
-import { embed } from "../uploads/element.js";
-import { browserPrefixes, serverPrefixes } from "./first-bytes.js";
+import { paint, press, fromTemplate } from "../common/dom.js";
+import { elementFor } from "../uploads/element.js";
+import { paintInBrowser, paintOnServer } from "./first-bytes.js";
+import { checkServer } from "../common/setup.js";
 import { bytesText, extentText, messageOf, nameOf, percentText } from "../common/text.js";
 import { coalesced } from "../common/timing.js";
 
 const PLACES = { wasm: "in the browser", server: "on the server" };
 
-/** The main picture: a size, shown by the element, or a prefix, drawn on a canvas. */
-export class Inspector {
+/** The main picture: a size, shown by the element, or the first bytes, drawn on a canvas. */
+export class MainPicture {
   #parts;
   #image;
   #slider;
@@ -21,18 +23,19 @@ export class Inspector {
   #element;
   /** @type {DecoderName} */
   #decoder = "wasm";
-  /** @type {number | undefined} The prefix chosen; with none, a size is shown. */
+  /** @type {number | undefined} The bytes chosen; with none, a size is shown. */
   #length;
   /** @type {string | undefined} The size chosen; with none, the one that the box needs. */
   #size;
-  #drawPrefix = async () => {};
+  #drawFirstBytes = async () => {};
 
   /**
    * @param {Parts} parts
    * @param {Description} image
+   * @param {(choice: Choice) => void} onChoose
    * @param {AbortSignal} signal
    */
-  constructor(parts, image, signal) {
+  constructor(parts, image, onChoose, signal) {
     this.#parts = parts;
     this.#image = image;
     this.#canvas.setAttribute("role", "img");
@@ -40,10 +43,11 @@ export class Inspector {
     this.#slider = new ByteSlider(parts, image, (length) => {
       this.#length = length;
       press(parts.sizes);
-      this.#drawPrefix();
+      onChoose({ length });
+      this.#drawFirstBytes();
     });
     signal.addEventListener("abort", () => this.#slider.pause());
-    this.#addSizeButtons(signal);
+    this.#addSizeButtons(onChoose, signal);
   }
 
   play() {
@@ -61,15 +65,19 @@ export class Inspector {
     const reduction = reductionFor(image, scale);
     const painter =
       decoder === "wasm"
-        ? browserPrefixes(address(`images/${image.id}.bmmv`), image.bytes, reduction, signal)
-        : serverPrefixes(image, reduction, signal);
+        ? paintInBrowser(serverUrl(`images/${image.id}.bmmv`), image.bytes, reduction, signal)
+        : paintOnServer(image, reduction, signal);
     this.#decoder = decoder;
-    this.#drawPrefix = coalesced(
-      () => this.#showPrefix(painter, signal),
-      (error) => signal.aborted || this.#say(messageOf(error)),
+    this.#drawFirstBytes = coalesced(
+      () => this.#showFirstBytes(painter, signal),
+      (error) => {
+        if (signal.aborted) return;
+        this.#say(messageOf(error));
+        checkServer();
+      },
     );
     if (this.#length === undefined) this.#showSize();
-    else this.#drawPrefix();
+    else this.#drawFirstBytes();
   }
 
   /** @param {string[]} facts */
@@ -77,16 +85,19 @@ export class Inspector {
     this.#parts.caption.textContent = facts.join(" · ");
   }
 
-  /** @param {AbortSignal} signal */
-  #addSizeButtons(signal) {
+  /**
+   * @param {(choice: Choice) => void} onChoose
+   * @param {AbortSignal} signal
+   */
+  #addSizeButtons(onChoose, signal) {
     const { id, stages } = this.#image;
     for (const [index, stage] of stages.entries()) {
       const { size } = stage;
       const have = stages[index - 1]?.size;
-      const { button, name, extent, cost } = stamp("size-button", this.#parts.sizes);
+      const { button, name, extent, cost } = fromTemplate("size-button", this.#parts.sizes);
       name.textContent = size;
       extent.textContent = extentText(stage);
-      lengthOf(address(`images/${id}.bmmv`, { size, have }), signal).then(
+      lengthOf(serverUrl(`images/${id}.bmmv`, { size, have }), signal).then(
         (length) => (cost.textContent = `${have ? "+" : ""}${bytesText(length)}`),
         () => (cost.textContent = "?"),
       );
@@ -98,6 +109,7 @@ export class Inspector {
         this.#length = undefined;
         this.#size = size;
         press(this.#parts.sizes, button);
+        onChoose({ size });
         if (growing) this.#element?.setAttribute("size", size);
         else this.#showSize();
       };
@@ -108,7 +120,7 @@ export class Inspector {
   #showSize() {
     const { picture } = this.#parts;
     const attributes = { alt: nameOf(this.#image), decoder: this.#decoder, size: this.#size ?? "" };
-    const element = (this.#element = picture.appendChild(embed(this.#image, attributes)));
+    const element = (this.#element = picture.appendChild(elementFor(this.#image, attributes)));
     const current = () => this.#element === element && this.#length === undefined;
     element.addEventListener("stage", (event) => {
       if (!current()) return;
@@ -122,23 +134,23 @@ export class Inspector {
   }
 
   /**
-   * @param {PrefixPainter} painter
+   * @param {FirstBytesPainter} painter
    * @param {AbortSignal} signal
    */
-  async #showPrefix(painter, signal) {
+  async #showFirstBytes(painter, signal) {
     const length = this.#length;
     if (length === undefined) return;
     const bitmap = await painter(length);
     if (signal.aborted || this.#length === undefined) return bitmap?.close();
     const { bytes, stages } = this.#image;
     const stage = stages.findLast(({ end }) => end <= length);
-    const reached = stage ? `stage ${stage.size}` : "before the first stage";
+    const reached = stage ? `past the mark for size ${stage.size}` : "before the first mark";
     paint(this.#canvas, bitmap);
     this.#parts.picture.replaceChildren(this.#canvas);
     this.#say(
       length < bytes ? `First ${bytesText(length)}` : `All ${bytesText(length)}`,
       `${percentText(length / bytes)} of the file`,
-      bitmap ? reached : "too few bytes for the header",
+      bitmap ? reached : "too few bytes for a picture",
       `decoded ${PLACES[this.#decoder]}`,
     );
   }

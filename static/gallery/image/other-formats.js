@@ -1,6 +1,6 @@
 // What a browser can show of a JPEG, an AVIF or a JPEG XL that has not all arrived.
 
-/** @import { PrefixPainter } from "../types.js" */
+/** @import { FirstBytesPainter } from "../types.js" */
 
 const END_OF_IMAGE = new Uint8Array([0xff, 0xd9]);
 // A decoder that has too few bytes for a picture does not say so; it waits.
@@ -9,9 +9,9 @@ const PATIENCE_MS = 250;
 /**
  * The end marker makes the browser draw every byte, even those of an unfinished scan.
  * @param {Blob} jpeg
- * @returns {PrefixPainter}
+ * @returns {FirstBytesPainter}
  */
-const jpegPrefixes = (jpeg) => (length) =>
+const paintJpeg = (jpeg) => (length) =>
   createImageBitmap(new Blob([jpeg.slice(0, length), END_OF_IMAGE], { type: jpeg.type }));
 
 /**
@@ -36,10 +36,10 @@ async function unfinished(start, type) {
 /**
  * A painter that fails where the bytes hold no picture yet, or none if the browser lacks the format.
  * @param {Blob} file
- * @returns {Promise<PrefixPainter | undefined>}
+ * @returns {Promise<FirstBytesPainter | undefined>}
  */
-export async function rivalPrefixes(file) {
-  if (file.type === "image/jpeg") return jpegPrefixes(file);
+export async function paintOtherFormat(file) {
+  if (file.type === "image/jpeg") return paintJpeg(file);
   const whole = await createImageBitmap(file).catch(() => {});
   if (!whole) return undefined;
   whole.close();

@@ -1,14 +1,16 @@
+// An upload's page: its bytes one by one, a race with other formats, a zoom, and what to copy.
 /** @import { DecoderName, Description, Parts } from "../types.js" */
 import { Decoder } from "../../viewer/decoder.js";
-import { describe, settled } from "../common/api.js";
+import { describeUpload, whenEncoded } from "../common/api.js";
 import { offerToDelete } from "../uploads/delete-dialog.js";
-import { find, stamp, whenSeen } from "../common/dom.js";
+import { find, fromTemplate, whenSeen } from "../common/dom.js";
 import { browserDecodes } from "../uploads/element.js";
-import { Inspector } from "./main-picture.js";
+import { MainPicture } from "./main-picture.js";
 import { showMessage } from "../common/message.js";
 import { startReplay } from "./replay.js";
-import { uploadsPage } from "../common/setup.js";
-import { showSnippets } from "../common/snippets.js";
+import { optionsLink, saveState, uploadsLink } from "../common/navigation.js";
+import { checkServer } from "../common/setup.js";
+import { offerDownloads, offerHtml } from "./snippets.js";
 import { bytesText, extentText, messageOf, nameOf } from "../common/text.js";
 import { Zoom } from "./zoom.js";
 
@@ -21,7 +23,7 @@ const DECODER_NOTES = {
  * Why the browser cannot decode the image, if it cannot.
  * @param {Description} image
  */
-async function obstacle(image) {
+async function whyServerOnly(image) {
   if (!browserDecodes(image)) return `Only the server has a decoder for ${image.method}.`;
   const decoder = new Decoder();
   const { fault } = await decoder.feed(new Uint8Array(1));
@@ -44,10 +46,10 @@ function showFacts(parts, image) {
   for (const warning of image.warnings) {
     parts.warnings.appendChild(document.createElement("li")).textContent = messageOf(warning);
   }
-  parts.back.setAttribute("href", uploadsPage());
-  parts.tryOptions.setAttribute("href", `#/try/${image.id}`);
+  parts.back.setAttribute("href", uploadsLink());
+  parts.tryOptions.setAttribute("href", optionsLink(image.id));
   parts.remove.onclick = async () => {
-    if (await offerToDelete(image)) location.replace(uploadsPage());
+    if (await offerToDelete(image)) location.replace(uploadsLink());
   };
 }
 
@@ -59,7 +61,8 @@ function showFacts(parts, image) {
  * @param {AbortSignal} pageSignal
  */
 function startViews(parts, image, serverOnly, pageSignal) {
-  const inspector = new Inspector(parts, image, pageSignal);
+  const onChoose = offerDownloads(parts.downloads, image, pageSignal);
+  const picture = new MainPicture(parts, image, onChoose, pageSignal);
   const zoom = new Zoom(parts, image, pageSignal);
   const server = find("[value=server]", HTMLInputElement, parts.decoder);
   find("[value=wasm]", HTMLInputElement, parts.decoder).disabled = Boolean(serverOnly);
@@ -71,39 +74,42 @@ function startViews(parts, image, serverOnly, pageSignal) {
     /** @type {DecoderName} */
     const decoder = server.checked ? "server" : "wasm";
     parts.decoderNote.textContent = serverOnly ?? DECODER_NOTES[decoder];
-    inspector.use(decoder, signal);
+    picture.use(decoder, signal);
     startReplay(parts, image, decoder, signal);
     whenSeen(parts.viewport, signal, () => zoom.use(decoder, signal));
   };
   parts.decoder.onchange = choose;
   pageSignal.addEventListener("abort", () => chosen.abort());
   choose();
-  return inspector;
+  return picture;
 }
 
 /**
  * @param {HTMLElement} main
  * @param {string} id
- * @param {boolean} autoplay
+ * @param {URLSearchParams} state `play` starts the slider, once
  * @param {AbortSignal} signal
  */
-export async function showImage(main, id, autoplay, signal) {
+export async function showImage(main, id, state, signal) {
+  saveState({});
   try {
-    let image = await describe(encodeURIComponent(id), signal);
+    let image = await describeUpload(id, signal);
     if (image.status === "queued") showMessage(main, nameOf(image), "Encoding…");
-    image = await settled(image, signal);
+    image = await whenEncoded(image, signal);
     if (image.status === "failed") throw new Error(image.error ?? "it could not be encoded");
-    const serverOnly = await obstacle(image);
+    const serverOnly = await whyServerOnly(image);
     signal.throwIfAborted();
     main.replaceChildren();
     main.style.setProperty("--ratio", `${image.width / image.height}`);
     main.style.setProperty("--width", `${image.width}px`);
-    const parts = stamp("image", main);
+    const parts = fromTemplate("image-page", main);
     showFacts(parts, image);
-    const inspector = startViews(parts, image, serverOnly, signal);
-    if (autoplay && !matchMedia("(prefers-reduced-motion)").matches) inspector.play();
-    await showSnippets(parts.snippets, image);
+    const picture = startViews(parts, image, serverOnly, signal);
+    if (state.has("play") && !matchMedia("(prefers-reduced-motion)").matches) picture.play();
+    await offerHtml(parts.snippets, image);
   } catch (error) {
-    if (!signal.aborted) showMessage(main, "This image cannot be shown", messageOf(error));
+    if (signal.aborted) return;
+    showMessage(main, "This image cannot be shown", messageOf(error));
+    checkServer();
   }
 }

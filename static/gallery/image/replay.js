@@ -1,47 +1,49 @@
 // Plays the arrival of a picture in four formats, byte for byte, at a link's speed.
 
-/** @import { DecoderName, Description, Parts, PrefixPainter } from "../types.js" */
+/** @import { DecoderName, Description, Parts, FirstBytesPainter } from "../types.js" */
 import { reductionFor } from "../../viewer/sizes.js";
-import { address, fetchPicture, lengthOf } from "../common/api.js";
+import { fetchPicture, lengthOf } from "../common/api.js";
+import { serverUrl } from "../common/urls.js";
 import { paint, press, whenSeen } from "../common/dom.js";
-import { browserPrefixes, serverPrefixes } from "./first-bytes.js";
-import { rivalPrefixes } from "./other-formats.js";
+import { paintInBrowser, paintOnServer } from "./first-bytes.js";
+import { paintOtherFormat } from "./other-formats.js";
+import { checkServer } from "../common/setup.js";
 import { bytesText, messageOf } from "../common/text.js";
 import { animate, coalesced, sleep } from "../common/timing.js";
 
 /** By extension, which also names each one's canvas. */
-const RIVALS = ["jpg", "avif", "jxl"];
-// Until a speed is chosen, all sides stand at this share of their bytes.
-const OPENING_SHARE = 0.1;
+const OTHER_FORMATS = ["jpg", "avif", "jxl"];
+// Until a speed is chosen, all sides stand at this fraction of their bytes.
+const OPENING_FRACTION = 0.1;
 const REST_MS = 50;
 
 /**
- * A rendition for the width shown, and the best picture of each rival in as many bytes.
+ * A rendition for the width shown, and the best picture of each other format in as many bytes.
  * @param {Description} image
  * @param {number} width
  * @param {DecoderName} decoder
  * @param {AbortSignal} signal
  */
 async function prepare(image, width, decoder, signal) {
-  const url = address(`images/${image.id}.bmmv`, { width });
+  const url = serverUrl(`images/${image.id}.bmmv`, { width });
   const total = await lengthOf(url, signal);
   const ours =
     decoder === "wasm"
-      ? browserPrefixes(url, total, 0, signal)
-      : serverPrefixes(image, reductionFor(image, width / image.width), signal);
+      ? paintInBrowser(url, total, 0, signal)
+      : paintOnServer(image, reductionFor(image, width / image.width), signal);
   /** @param {string} format */
-  const rival = async (format) => {
+  const otherFormat = async (format) => {
     const options = { width, max_bytes: total, quality: 100 };
     try {
-      const file = await fetchPicture(address(`images/${image.id}.${format}`, options), signal);
-      const painter = await rivalPrefixes(file);
+      const file = await fetchPicture(serverUrl(`images/${image.id}.${format}`, options), signal);
+      const painter = await paintOtherFormat(file);
       return { painter, remark: painter ? bytesText(file.size) : "this browser cannot show it" };
     } catch (error) {
       signal.throwIfAborted();
       return { remark: messageOf(error) };
     }
   };
-  return { total, ours, rivals: await Promise.all(RIVALS.map(rival)) };
+  return { total, ours, others: await Promise.all(OTHER_FORMATS.map(otherFormat)) };
 }
 
 /**
@@ -64,11 +66,12 @@ export function startReplay(parts, image, decoder, signal) {
     racing = opened = undefined;
     press(speeds);
     clock.textContent = `There is no replay. ${messageOf(error)}`;
+    checkServer();
   };
 
   /**
    * @param {HTMLElement} canvas
-   * @param {PrefixPainter} painter
+   * @param {FirstBytesPainter} painter
    * @param {(error: unknown) => void} onError
    */
   const side = (canvas, painter, onError) =>
@@ -82,12 +85,12 @@ export function startReplay(parts, image, decoder, signal) {
     clock.textContent = "Making the pictures…";
     const shown = Math.round(parts.ours.clientWidth * devicePixelRatio);
     const width = Math.min(image.width, shown || image.width);
-    const { total, ours, rivals } = await prepare(image, width, decoder, signal);
+    const { total, ours, others } = await prepare(image, width, decoder, signal);
     const sides = [side(parts.ours, ours, fail)];
-    for (const [index, { painter, remark }] of rivals.entries()) {
-      parts[`${RIVALS[index]}Remark`].textContent = `· ${remark}`;
-      // A prefix that cannot be drawn leaves the last picture.
-      if (painter) sides.push(side(parts[RIVALS[index]], painter, () => {}));
+    for (const [index, { painter, remark }] of others.entries()) {
+      parts[`${OTHER_FORMATS[index]}Remark`].textContent = `· ${remark}`;
+      // Bytes that cannot be drawn leave the last picture.
+      if (painter) sides.push(side(parts[OTHER_FORMATS[index]], painter, () => {}));
     }
     /**
      * @param {number} bytes
@@ -99,7 +102,7 @@ export function startReplay(parts, image, decoder, signal) {
       clock.textContent = `${bytesText(length)} of ${bytesText(total)} · ${remark}`;
       for (const draw of sides) draw();
     };
-    show(OPENING_SHARE * total, "choose a speed to replay");
+    show(OPENING_FRACTION * total, "choose a speed to replay");
     return { total, show };
   }
 
@@ -113,7 +116,7 @@ export function startReplay(parts, image, decoder, signal) {
     const bytesPerSecond = Number(button.value) / 8;
     const duration = total / bytesPerSecond;
     if (racing !== turn) return;
-    for (const format of RIVALS) paint(/** @type {HTMLCanvasElement} */ (parts[format]));
+    for (const format of OTHER_FORMATS) paint(/** @type {HTMLCanvasElement} */ (parts[format]));
     animate((elapsed) => {
       if (racing !== turn || signal.aborted) return false;
       const seconds = Math.min(elapsed, duration);

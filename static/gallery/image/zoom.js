@@ -1,14 +1,17 @@
 /** @import { Rect } from "../../viewer/types.js" */
-/** @import { DecoderName, Description, Parts, Patch, PatchSource } from "../types.js" */
+/** @import { DecoderName, Description, Parts, Patch, TileSource } from "../types.js" */
 import { FIRST, reductionFor, sizeName } from "../../viewer/sizes.js";
 import { followGestures } from "./gestures.js";
-import { BrowserPatches, ServerPatches } from "./zoom-tiles.js";
+import { BrowserTiles, ServerTiles } from "./zoom-tiles.js";
+import { checkServer } from "../common/setup.js";
 import { bytesText, messageOf } from "../common/text.js";
 import { coalesced, sleep } from "../common/timing.js";
 
 // In CSS pixels to a pixel of the picture.
 const MOST_SCALE = 32;
 const BLOCKY_SCALE = 3;
+// A size is stretched this much before the next, which has twice the bytes or more, is fetched.
+const MOST_STRETCH = 4 / 3;
 // Views that last less than this, in the middle of a gesture, are not fetched.
 const SETTLE_MS = 60;
 
@@ -61,10 +64,14 @@ export class Zoom {
    * @param {AbortSignal} signal ends this decoder's work
    */
   use(decoder, signal) {
-    const source = new (decoder === "wasm" ? BrowserPatches : ServerPatches)(this.#image, signal);
+    const source = new (decoder === "wasm" ? BrowserTiles : ServerTiles)(this.#image, signal);
     this.#sharpen = coalesced(
       () => this.#fetchView(source),
-      (error) => signal.aborted || (this.#readout.textContent = messageOf(error)),
+      (error) => {
+        if (signal.aborted) return;
+        this.#readout.textContent = messageOf(error);
+        checkServer();
+      },
     );
     this.#sharpen();
   }
@@ -126,7 +133,7 @@ export class Zoom {
     };
   }
 
-  /** @param {PatchSource} source */
+  /** @param {TileSource} source */
   async #fetchView(source) {
     const image = this.#image;
     const { width, height } = image;
@@ -135,17 +142,16 @@ export class Zoom {
     this.#redraw();
     await sleep(SETTLE_MS);
     const scale = this.#scale;
-    const reduction = reductionFor(image, scale * devicePixelRatio);
+    const reduction = reductionFor(image, (scale * devicePixelRatio) / MOST_STRETCH);
     const patch = await source.patch(reduction, this.#inView());
     this.#detail?.bitmap.close();
     this.#detail = patch;
     this.#redraw();
     this.#canvas.removeAttribute("aria-busy");
-    const fetched = [...source.lengths.values()].reduce((sum, length) => sum + length);
     this.#readout.textContent = [
       `Zoom ${Math.round(100 * scale) || "<1"}%`,
       `size ${sizeName(reduction)}`,
-      `${bytesText(fetched)} fetched`,
+      `${bytesText(source.fetchedBytes)} fetched`,
       `the whole file is ${bytesText(image.bytes)}`,
     ].join(" · ");
   }

@@ -1,131 +1,131 @@
-// Trying imgix's options on a file of the source, or on an upload, and copying the address.
-/** @import { Parts } from "../types.js" */
-import { addSnippet } from "../common/copy-box.js";
-import { find, stamp } from "../common/dom.js";
-import { forOthers, iiifAddress, imgixAddress } from "../common/setup.js";
-import { addElementSnippets } from "../common/snippets.js";
-import { lastName, showTrail } from "../source/page.js";
-import { bytesText, extentText, messageOf } from "../common/text.js";
-import { coalesced, sleep } from "../common/timing.js";
+// Trying imgix's options on a file of the source, or on an upload.
+/** @import { Original, Parts } from "../types.js" */
+/** @import { Result } from "./result.js" */
+import { call } from "../common/api.js";
+import { markOutdated, showSnippets } from "../common/copy-box.js";
+import { fromTemplate } from "../common/dom.js";
+import { showMessage } from "../common/message.js";
+import { imageLink, saveState } from "../common/navigation.js";
+import { checkServer, imgixUrl, publicUrl } from "../common/setup.js";
+import { bytesText, countText, extentText, messageOf } from "../common/text.js";
+import { debounced, latestOnly } from "../common/timing.js";
+import { serverUrl } from "../common/urls.js";
+import { showTrail } from "../source/trail.js";
+import { GROUPS } from "./fields.js";
+import { OptionsForm, optionsFor } from "./form.js";
+import { fetchResult } from "./result.js";
+import { snippetsFor } from "./snippets.js";
 
-const TYPING_MS = 200;
 const UPLOAD_ID = /^[0-9a-f]{32}$/;
-// A script's request does not name the formats that an <img> would.
-const ACCEPT = "image/avif,image/webp,*/*;q=0.8";
 
 /**
- * @param {string} url
- * @param {AbortSignal} signal
- */
-async function fetchOrExplain(url, signal) {
-  const response = await fetch(url, { signal, headers: { Accept: ACCEPT } });
-  if (response.ok) return response;
-  const problem = await response.json().catch(() => ({}));
-  throw new Error(problem.detail ?? `the server answered ${response.status}`);
-}
-
-/** @param {HTMLFormElement} form */
-function chosenOptions(form) {
-  const entries = [...new FormData(form)].map(([name, value]) => [name, `${value}`.trim()]);
-  const { format, more, ...options } = Object.fromEntries(entries);
-  const formats = format === "auto" ? { auto: "format" } : { fm: format };
-  return { ...options, ...formats, ...Object.fromEntries(new URLSearchParams(more)) };
-}
-
-/**
- * Shows an answer, and gives its size in pixels if it is a picture.
- * @param {HTMLElement} stage
- * @param {Blob} blob
- * @param {string} url
- */
-async function showAnswer(stage, blob, url) {
-  if (!blob.type.startsWith("image/")) {
-    const text = document.createElement("pre");
-    text.textContent = await blob.text();
-    stage.replaceChildren(text);
-    return undefined;
-  }
-  const tag = blob.type.endsWith("bmmv") ? "bmmv-img" : "img";
-  const picture = /** @type {HTMLImageElement} */ (document.createElement(tag));
-  // As a blob, an SVG would lose the headers that keep its scripts from running.
-  const src = blob.type.includes("svg") ? url : URL.createObjectURL(blob);
-  picture.setAttribute("alt", "The result");
-  stage.replaceChildren(picture);
-  await new Promise((resolve) => {
-    picture.addEventListener("load", resolve);
-    picture.addEventListener("error", resolve);
-    picture.setAttribute("src", src);
-  });
-  URL.revokeObjectURL(src);
-  const { naturalWidth: width, naturalHeight: height } = picture;
-  return width ? extentText({ width, height }) : "This browser cannot show it";
-}
-
-/**
- * @param {Parts} parts
  * @param {string} path
  * @param {AbortSignal} signal
+ * @returns {Promise<Original>}
  */
-async function showFacts(parts, path, signal) {
-  const about = await (await fetchOrExplain(imgixAddress(path, { fm: "json" }), signal)).json();
-  const extent = extentText({ width: about.PixelWidth, height: about.PixelHeight });
-  const length = about["Content-Length"] && bytesText(Number(about["Content-Length"]));
-  parts.facts.textContent = [extent, length, about["Content-Type"]].filter(Boolean).join(" · ");
-  if (about["Content-Type"] === "image/svg+xml") return;
-  await addElementSnippets(
-    parts.snippets,
-    { name: lastName(path), width: about.PixelWidth, height: about.PixelHeight },
-    (w) => imgixAddress(path, { fm: "bmmv", w }),
-    (w) => imgixAddress(path, { auto: "format", w }),
+async function describeOriginal(path, signal) {
+  const about = await call("GET", serverUrl("gallery/file", { path }), { signal });
+  return { ...about, path, name: about.name || `Image ${path.slice(0, 8)}` };
+}
+
+/** @param {Original} original */
+function factsOf(original) {
+  const { bytes, format, frames, pages } = original;
+  return [
+    extentText(original),
+    bytes && bytesText(bytes),
+    format?.toUpperCase(),
+    frames > 1 && countText(frames, "frame"),
+    pages && countText(pages, "page"),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** @param {Result} result */
+function captionFor(result) {
+  const { width, type, bytes } = result;
+  const unshown = type.startsWith("image/") && "This browser cannot show it";
+  return [width ? extentText(result) : unshown, bytesText(bytes), type].filter(Boolean).join(" · ");
+}
+
+/**
+ * Keeps the picture, the snippets and the page's URL in step with the form.
+ * @param {Parts} parts
+ * @param {Original} original
+ * @param {URLSearchParams} state
+ * @param {AbortSignal} pageSignal
+ */
+function followForm(parts, original, state, pageSignal) {
+  const { stage, caption, snippets } = parts;
+  const form = new OptionsForm(parts.form, GROUPS, state);
+  const { path } = original;
+  let values = form.read();
+  let mayBeReplaced = false;
+
+  /** @param {AbortSignal} signal */
+  async function update(signal) {
+    const drawn = values;
+    const options = optionsFor(drawn);
+    saveState(form.state);
+    if (mayBeReplaced) original = await describeOriginal(path, signal);
+    mayBeReplaced = false;
+    parts.facts.textContent = factsOf(original);
+    const result = await fetchResult(await publicUrl(imgixUrl(path, options)), stage, signal);
+    const offered = await snippetsFor(original, options, result);
+    if (signal.aborted || drawn !== values) return result.element.remove();
+    while (result.element.previousSibling) result.element.previousSibling.remove();
+    stage.removeAttribute("aria-busy");
+    caption.textContent = captionFor(result);
+    caption.classList.remove("error");
+    showSnippets(snippets, offered);
+    parts.use.hidden = false;
+  }
+
+  const redraw = latestOnly(
+    update,
+    (error) => {
+      caption.textContent = form.explain(error);
+      caption.classList.add("error");
+      showSnippets(snippets, []);
+      parts.use.hidden = true;
+      checkServer();
+    },
+    pageSignal,
   );
-  addSnippet(parts.snippets, "IIIF address", await forOthers(iiifAddress(path)));
+  const redrawSoon = debounced(redraw);
+  parts.form.oninput = () => {
+    values = form.read();
+    stage.setAttribute("aria-busy", "true");
+    markOutdated(snippets);
+    redrawSoon();
+  };
+  parts.form.onsubmit = (event) => event.preventDefault();
+  // The owner may have replaced the file in another window.
+  const onReturn = () => {
+    mayBeReplaced = true;
+    redrawSoon();
+  };
+  addEventListener("focus", onReturn, { signal: pageSignal });
+  redraw();
 }
 
 /**
  * @param {HTMLElement} main
  * @param {string} path or an upload's id
+ * @param {URLSearchParams} state
  * @param {AbortSignal} signal
  */
-export async function showTry(main, path, signal) {
-  const parts = stamp("try", main);
-  const { stage, caption } = parts;
-  const form = find("form", HTMLFormElement, main);
-  const addressCode = addSnippet(parts.snippets, "Address");
-  let shown = "";
-
-  const draw = coalesced(
-    async () => {
-      const url = imgixAddress(path, chosenOptions(form));
-      if (url === shown) return;
-      shown = url;
-      stage.setAttribute("aria-busy", "true");
-      addressCode.textContent = await forOthers(url);
-      const blob = await (await fetchOrExplain(url, signal)).blob();
-      const extent = await showAnswer(stage, blob, url);
-      caption.textContent = [extent, bytesText(blob.size), blob.type].filter(Boolean).join(" · ");
-      caption.classList.remove("error");
-      stage.removeAttribute("aria-busy");
-    },
-    (error) => {
-      shown = "";
-      caption.textContent = messageOf(error);
-      caption.classList.add("error");
-    },
-  );
-
-  const isUpload = UPLOAD_ID.test(path);
-  parts.name.textContent = isUpload ? `Image ${path.slice(0, 8)}` : lastName(path);
-  document.title = `${parts.name.textContent} · bmmv`;
-  parts.back.hidden = !isUpload;
-  parts.back.setAttribute("href", `#/images/${path}`);
-  if (!isUpload) showTrail(parts.trail, path);
-  let keystrokes = 0;
-  form.oninput = async () => {
-    const own = ++keystrokes;
-    await sleep(TYPING_MS);
-    if (own === keystrokes) draw();
-  };
-  form.onsubmit = (event) => event.preventDefault();
-  // The picture meets any fault of the file too, and reports it.
-  await Promise.all([draw(), showFacts(parts, path, signal).catch(() => {})]);
+export async function showOptions(main, path, state, signal) {
+  try {
+    const original = await describeOriginal(path, signal);
+    const parts = fromTemplate("options-page", main);
+    document.title = `${(parts.name.textContent = original.name)} · bmmv`;
+    parts.back.hidden = !UPLOAD_ID.test(path);
+    parts.back.setAttribute("href", imageLink(path));
+    if (parts.back.hidden) showTrail(parts.trail, path);
+    followForm(parts, original, state, signal);
+  } catch (error) {
+    if (!signal.aborted) showMessage(main, "This image cannot be shown", messageOf(error));
+  }
 }

@@ -1,5 +1,5 @@
 /** @import { Description } from "../types.js" */
-import { remove } from "../common/api.js";
+import { deleteUpload } from "../common/api.js";
 import { confirmed, find } from "../common/dom.js";
 import { messageOf, nameOf } from "../common/text.js";
 
@@ -14,7 +14,7 @@ export async function offerToDelete(image) {
   problem.hidden = true;
   while (await confirmed(dialog)) {
     try {
-      await remove(image.id);
+      await deleteUpload(image.id);
       return true;
     } catch (error) {
       problem.textContent = messageOf(error);

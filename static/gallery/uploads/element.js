@@ -1,5 +1,5 @@
 /** @import { Description } from "../types.js" */
-import { address } from "../common/api.js";
+import { serverUrl } from "../common/urls.js";
 
 /**
  * Whether the browser's decoder has the image's method.
@@ -12,10 +12,10 @@ export const browserDecodes = (image) => image.method === "bmmv";
  * @param {Description} image
  * @param {Record<string, string>} attributes
  */
-export function embed(image, attributes) {
+export function elementFor(image, attributes) {
   const element = document.createElement("bmmv-img");
   const all = {
-    src: address(`images/${image.id}.bmmv`),
+    src: serverUrl(`images/${image.id}.bmmv`),
     width: image.width,
     height: image.height,
     decoder: browserDecodes(image) ? "auto" : "server",

@@ -1,104 +1,117 @@
-/** @import { Description } from "../types.js" */
-import { settled, upload } from "../common/api.js";
-import { find, stamp } from "../common/dom.js";
-import { bytesText, messageOf } from "../common/text.js";
+// The queue of uploads, and the panel that shows it on every page.
+/** @import { Options } from "../types.js" */
+import { find, partsOf } from "../common/dom.js";
+import { imageLink, withState } from "../common/navigation.js";
+import { countText } from "../common/text.js";
+import { Upload } from "./upload.js";
 
 const AT_ONCE = 2;
-const picker = find("#picker", HTMLInputElement);
+const panel = find("#uploads", HTMLElement);
+const { list, summary, retry, clear } = partsOf(panel);
 
-/** The encode options of the next uploads. */
+/** How the next files are encoded. */
 export const choices = { quality: "", method: "" };
 
-/** @type {(() => Promise<void>)[]} */
-const queue = [];
-let running = 0;
-/** @type {(image: Description, alone: boolean) => void} */
-let onUploaded;
-
-async function drain() {
-  if (running >= AT_ONCE) return;
-  running++;
-  for (let job; (job = queue.shift());) await job();
-  running--;
-}
+/** @type {Set<Upload>} Those that have a row. */
+const uploads = new Set();
+let needsKey = false;
 
 /**
- * Shows a file's row at once, and gives the job that uploads it.
- * @param {File} file
- * @param {boolean} alone
+ * @typedef {object} UploadsPage
+ * @property {() => void} refresh
+ * @property {() => boolean} showsNewest whether a new upload's card would be on it
  */
-function prepare(file, alone) {
-  const { quality, method } = choices;
-  /** @type {Record<string, string>} */
-  const options = quality === "lossless" ? { lossless: "true", method } : { quality, method };
-  const { root, name, state, progress, dismiss } = stamp("upload-row", find("#uploads", Element));
-  const cancel = new AbortController();
-  name.textContent = file.name;
-  dismiss.onclick = () => {
-    cancel.abort();
-    root.remove();
-  };
 
-  /** @param {number} fraction */
-  const onProgress = (fraction) => {
-    if (fraction < 1) progress.setAttribute("value", `${fraction}`);
-    else progress.removeAttribute("value");
-    state.textContent = fraction < 1 ? `Uploading ${bytesText(file.size)}` : "Encoding";
-  };
+/** @type {UploadsPage | undefined} The page of uploads, while it is open. */
+let openPage;
+/** @type {{ upload: Upload, page: UploadsPage } | undefined} A lone file, and where it began. */
+let lone;
 
-  return async () => {
-    try {
-      const { signal } = cancel;
-      const image = await settled(await upload(file, options, { onProgress, signal }), signal);
-      if (image.status === "failed") throw new Error(image.error ?? "it could not be encoded");
-      root.remove();
-      onUploaded(image, alone);
-    } catch (error) {
-      progress.remove();
-      state.textContent = messageOf(error);
-      state.className = "error";
-      state.setAttribute("role", "alert");
-      dismiss.setAttribute("aria-label", "Dismiss");
-    }
-  };
+/**
+ * @param {UploadsPage} page
+ * @param {AbortSignal} signal
+ */
+export function followUploads(page, signal) {
+  openPage = page;
+  signal.addEventListener("abort", () => (openPage = undefined));
+}
+
+/** @param {Upload["state"]} state */
+const inState = (state) => [...uploads].filter((upload) => upload.state === state);
+const pending = () => [...uploads].filter((upload) => upload.isPending);
+
+function showSummary() {
+  const left = pending().length;
+  const counts = [
+    [left, needsKey ? "waiting for the key" : "to go"],
+    [inState("done").length, "uploaded"],
+    [inState("duplicate").length, "already here"],
+    [inState("failed").length, "failed"],
+  ].filter(([count]) => count);
+  summary.textContent = counts
+    .map(([count, text], index) => `${index ? count : countText(+count, "file")} ${text}`)
+    .join(", ");
+  retry.hidden = !(needsKey && left) && ![...uploads].some((upload) => upload.canRetry);
+  clear.textContent = left ? "Cancel all" : "Close";
+  panel.hidden = !uploads.size;
+}
+
+/** @param {Upload[]} some */
+function dismiss(...some) {
+  const hadFocus = panel.contains(document.activeElement);
+  for (const upload of some) {
+    upload.remove();
+    uploads.delete(upload);
+  }
+  showSummary();
+  if (hadFocus && !(panel.contains(document.activeElement) && uploads.size)) {
+    (uploads.size ? clear : find("#upload", HTMLElement)).focus({ preventScroll: true });
+  }
+}
+
+/** @param {Upload} upload */
+function onEnded(upload) {
+  if (upload.state === "waiting") {
+    needsKey = true;
+    return showSummary();
+  }
+  // Its card says that it is done. On any other page the row stays, as a link.
+  if (upload.state === "done" && openPage?.showsNewest()) dismiss(upload);
+  const stillThere = lone?.upload === upload && lone.page === openPage;
+  const busy = document.querySelector("dialog[open], main input:focus");
+  if (upload.image && stillThere && !busy) {
+    location.hash = withState(imageLink(upload.image.id), { play: "1" });
+  }
+  openPage?.refresh();
+  startNext();
+}
+
+function startNext() {
+  const free = needsKey ? 0 : AT_ONCE - inState("sending").length;
+  for (const upload of inState("waiting").slice(0, free)) upload.run().then(() => onEnded(upload));
+  showSummary();
 }
 
 /** @param {File[]} files */
 export function uploadFiles(files) {
-  const alone = files.length === 1 && !running;
+  const { quality, method } = choices;
+  /** @type {Options} */
+  const options = quality === "lossless" ? { lossless: "true", method } : { quality, method };
   for (const file of files) {
-    queue.push(prepare(file, alone));
-    drain();
+    /** @type {Upload} */
+    const upload = new Upload(file, options, list, () => dismiss(upload));
+    uploads.add(upload);
+    lone = pending().length === 1 && openPage ? { upload, page: openPage } : undefined;
+    needsKey = false;
   }
+  startNext();
 }
 
-export const chooseFiles = () => picker.click();
-
-/**
- * Takes files from the picker, and from a drop or a paste anywhere on the page.
- * @param {typeof onUploaded} listener `alone` says that the image was the only one under way
- */
-export function acceptUploads(listener) {
-  onUploaded = listener;
-  const hint = find("#drop-hint", HTMLElement);
-  find("#upload", HTMLElement).onclick = chooseFiles;
-  picker.onchange = () => {
-    uploadFiles([...(picker.files ?? [])]);
-    picker.value = "";
-  };
-  addEventListener("paste", (event) => uploadFiles([...(event.clipboardData?.files ?? [])]));
-  addEventListener("dragover", (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    hint.hidden = false;
-  });
-  // The hint covers the window, so the pointer leaves it only by leaving the window.
-  hint.ondragleave = () => (hint.hidden = true);
-  addEventListener("drop", (event) => {
-    hint.hidden = true;
-    if (!event.dataTransfer?.files.length) return;
-    event.preventDefault();
-    uploadFiles([...event.dataTransfer.files]);
-  });
-  addEventListener("beforeunload", (event) => running && event.preventDefault());
-}
+retry.onclick = () => {
+  for (const upload of uploads) if (upload.canRetry) upload.wait();
+  needsKey = false;
+  clear.focus();
+  startNext();
+};
+clear.onclick = () => dismiss(...(pending().length ? pending() : uploads));
+addEventListener("beforeunload", (event) => pending().length && event.preventDefault());

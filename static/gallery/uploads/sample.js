@@ -155,7 +155,7 @@ function drawNearShore(pen, random) {
   pen.fillStyle = "#fff6e0";
   pen.textAlign = "right";
   pen.font = "600 76px system-ui, sans-serif";
-  pen.fillText("Every prefix is a picture", WIDTH - 90, 170);
+  pen.fillText("The whole picture, at once", WIDTH - 90, 170);
   pen.font = "20px system-ui, sans-serif";
   pen.fillText("The small print arrives last.", WIDTH - 94, 220);
 }

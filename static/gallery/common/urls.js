@@ -1,0 +1,21 @@
+// The server's URLs. The gallery may lie under a path, so all are relative to its page.
+/** @import { Options } from "../types.js" */
+
+/** @param {string} path */
+export const escapePath = (path) => path.split("/").map(encodeURIComponent).join("/");
+
+/**
+ * Options that are undefined or empty are left out.
+ * @param {string} path
+ * @param {Options} [options]
+ */
+export function serverUrl(path, options = {}) {
+  const query = Object.entries(options)
+    .filter(([, value]) => value !== undefined && value !== "")
+    .map((pair) => pair.map((part) => encodeURIComponent(`${part}`)).join("="))
+    .join("&")
+    // Sizes and regions stay readable, and spelt as the element spells them. A comma at the very
+    // end would end a URL in a srcset.
+    .replace(/%2F|%2C(?!$)/g, decodeURIComponent);
+  return new URL(query ? `${path}?${query}` : path, document.baseURI).href;
+}
