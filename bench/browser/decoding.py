@@ -10,7 +10,7 @@ import bmmv
 from bench.browser.host import Host
 from bench.common.images import load
 from bench.common.report import markdown_table
-from bench.speed.timing import Stopwatch
+from bench.common.timing import Stopwatch
 
 _REPEATS = 5
 

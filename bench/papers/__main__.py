@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 from bench.common.images import image_paths
 from bench.common.report import hardware
 from bench.papers import classic, dct_speck, hvs_dp, overview, sa4_vq
-from bench.papers.measures import load_grey
+from bench.papers.grey_images import load_grey
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 import bmmv
-from bench.papers.measures import decibels, decoded, opened, saved, show
+from bench.papers.grey_images import decibels, decoded, opened, saved, show
 from bmmv.compare.scores import psnr
 from bmmv.methods import classic
 from bmmv.methods.interface import Coded, Pixels, Shape

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.papers import shapiro
-from bench.papers.measures import decibels, jpeg_within, opened, show
+from bench.papers import shapiro_ezw
+from bench.papers.grey_images import decibels, jpeg_within, opened, show
 from bmmv.compare.scores import psnr
 from bmmv.methods import dct_speck
 from bmmv.methods.interface import Pixels
@@ -52,7 +52,7 @@ _WAVELET = partial(wavelet97.forward, levels=_WAVELET_LEVELS), _inverse_wavelet,
 _SPECK = _write_speck, partial(speck.decode, step=FINEST_STEP)
 _CODECS = {
     "dct-speck": Embedded(dct_speck.forward, dct_speck.inverse, LEVELS, *_SPECK),
-    "EZW": Embedded(*_WAVELET, shapiro.encode, shapiro.decode),
+    "EZW": Embedded(*_WAVELET, shapiro_ezw.encode, shapiro_ezw.decode),
     "SPECK on 9/7": Embedded(*_WAVELET, *_SPECK),
 }
 

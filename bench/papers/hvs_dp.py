@@ -1,7 +1,7 @@
 """Liu, Huang and Zheng: how near the file comes to the ratio that the table was made for."""
 
 import bmmv
-from bench.papers.measures import decibels, decoded, show
+from bench.papers.grey_images import decibels, decoded, show
 from bmmv.methods import hvs_dp
 from bmmv.methods.interface import Pixels
 from bmmv.options import EncodeOptions

@@ -8,27 +8,27 @@ import numpy as np
 
 import bmmv
 from bench.common.images import load
-from bench.papers.measures import decibels, decoded, show
+from bench.papers.grey_images import decibels, decoded, show
 from bmmv.methods.interface import Pixels
 from bmmv.score import Scorer
 
 _HALF_A_BIT = 16384
-_TARGETS = {"bmmv-classic": 30.5, "dct-speck": 35.0, "sa4-vq": 29.0, "hvs-dp": 34.5}
+_PAPER_METHODS = bmmv.METHODS[1:]
 
 
 def half_a_bit(lena: Pixels) -> None:
     rows = []
-    for method, target in _TARGETS.items():
+    for method in _PAPER_METHODS:
         data = bmmv.encode(lena, method=method, max_bytes=_HALF_A_BIT)
-        rows.append([method, f"{len(data):,}", decibels(lena, decoded(data)), f"{target}"])
+        rows.append([method, f"{len(data):,}", decibels(lena, decoded(data))])
     data = bmmv.encode(lena, tune="psnr", max_bytes=_HALF_A_BIT)
-    rows.append(["bmmv, tune=psnr", f"{len(data):,}", decibels(lena, decoded(data)), ""])
-    show("Lena 512² in 16,384 bytes", ["Method", "Bytes", "dB", "Target"], rows)
+    rows.append(["bmmv, tune=psnr", f"{len(data):,}", decibels(lena, decoded(data))])
+    show("Lena 512² in 16,384 bytes", ["Method", "Bytes", "dB"], rows)
 
 
 def on_photos(paths: Sequence[Path]) -> None:
     rows = []
-    for method in _TARGETS:
+    for method in _PAPER_METHODS:
         trials = np.array([_trial(load(path), method) for path in paths])
         rate, score = trials[:, :2].mean(axis=0)
         times = [f"{seconds.mean():.1f} ({seconds.max():.1f})" for seconds in trials.T[2:]]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import bmmv
-from bench.papers.measures import decibels, decoded, show
+from bench.papers.grey_images import decibels, decoded, show
 from bmmv.methods import sa4_vq
 from bmmv.methods.interface import Pixels, Shape
 from bmmv.methods.paper_tools import colour, wavelet97

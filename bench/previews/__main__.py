@@ -8,11 +8,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from bench.common.images import image_paths, load
+from bench.common.images import image_paths, load, mosaic
 from bench.common.report import hardware
 from bench.previews import rates, renditions, thumbnails, tiles
 from bench.previews.subjects import Subject, saved
-from bench.speed.large import mosaic
 from bmmv.methods.interface import Pixels
 
 _PARTS = ("renditions", "scores", "times", "rates", "tiles")

@@ -12,8 +12,8 @@ import pyvips
 from PIL import Image
 
 from bench.common.report import markdown_table
+from bench.common.timing import Stopwatch
 from bench.previews.subjects import Subject, opened
-from bench.speed.timing import Stopwatch
 from bmmv import resampling
 from bmmv.methods.interface import Pixels
 from bmmv.score import Scorer

@@ -11,11 +11,13 @@ import numpy as np
 from PIL import Image
 
 import bmmv
+from bench.common.images import mosaic
 from bench.common.report import markdown_table
 from bench.previews.openjpeg import decode_region
 from bench.previews.subjects import Subject, stored_facts
-from bench.speed.large import mosaic
-from bench.speed.memory import resident
+from bench.speed.fresh_process import resident
+from bmmv.compare.regions import crop
+from bmmv.compare.scores import psnr
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
 from bmmv_server.drawing.encoders import jpeg
@@ -48,11 +50,7 @@ def _files(pixels: Pixels, folder: Path) -> tuple[tuple[Subject, int], tuple[Pat
     stored, peer, sample = folder / "large.bmmv", folder / "large.j2k", Region(0, 0, 3072, 3072)
     stored.write_bytes(data)
 
-    def psnr(decoded: Pixels) -> float:
-        error = np.mean(np.square(decoded - pixels[:3072, :3072].astype(np.float32)))
-        return float(10 * np.log10(255**2 / error))
-
-    ours = psnr(bmmv.decode(data, region=sample))
+    ours = psnr(crop(pixels, sample), bmmv.decode(data, region=sample))
     Image.fromarray(pixels).save(
         peer,
         irreversible=True,
@@ -61,7 +59,7 @@ def _files(pixels: Pixels, folder: Path) -> tuple[tuple[Subject, int], tuple[Pat
         progression="RPCL",
         quality_layers=[pixels.size / len(data)],
     )
-    theirs = psnr(decode_region(peer, sample, 0))
+    theirs = psnr(crop(pixels, sample), decode_region(peer, sample, 0))
     told = f"{ours:.1f} dB; {theirs:.1f} dB"
     return (Subject(stored_facts(data), stored, stored), side), (peer, side), told
 

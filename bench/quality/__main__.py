@@ -9,15 +9,15 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from bench.common.cache import cache_folder
 from bench.common.images import PARTS, image_paths, part_of
-from bench.quality import crops, drops, equal, lossless, previews, rates, roi, spread
-from bench.quality.rivals import RIVALS
+from bench.quality import crops, drops, equal, lossless, rates, roi, spread, thumbnails
+from bench.quality.peers import PEERS
 from bench.quality.run import Run
 from bmmv.spelling import parse_region
 
 MODES = {
     "equal": equal,
     "rates": rates,
-    "previews": previews,
+    "thumbnails": thumbnails,
     "lossless": lossless,
     "roi": roi,
     "spread": spread,
@@ -44,7 +44,7 @@ def main(arguments: list[str]) -> None:
     add("folder", type=Path)
     add("--modes", nargs="+", choices=MODES, default=["equal"], metavar="MODE", help="see below")
     add("--rates", nargs="+", type=rate, default=[0.125, 0.25, 0.5, 1, 2], help="bits per pixel")
-    add("--peers", nargs="*", choices=RIVALS, default=list(RIVALS), help="all by default")
+    add("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="all by default")
     add("--part", choices=PARTS, default="all", help="reporting is every third image")
     add("--only", nargs="+", metavar="NAME", help="these images, by name without the suffix")
     add("--crop", type=parse_region, metavar="X,Y,W,H", help="for crops; the busiest by default")

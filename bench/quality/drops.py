@@ -8,8 +8,8 @@ from typing import NamedTuple
 import bmmv
 from bench.common.report import markdown_table
 from bench.quality.prefixes import long_file
+from bench.quality.reference import Reference, capped_psnr
 from bench.quality.run import Run
-from bench.quality.subject import Subject, capped_psnr
 
 _FIRST = 200
 _GROWTH = 1.02
@@ -22,8 +22,8 @@ class Drop(NamedTuple):
 
 
 def report(run: Run) -> Iterator[str]:
-    def measure(subject: Subject) -> Drop:
-        return worst_drop(_curve(subject, long_file(subject, run.rates, "psnr")))
+    def measure(reference: Reference) -> Drop:
+        return worst_drop(_curve(reference, long_file(reference, run.rates, "psnr")))
 
     drops = run.each(measure)
     worst, path = max(zip(drops, run.paths, strict=True))
@@ -44,10 +44,10 @@ def worst_drop(curve: Iterable[tuple[int, float]]) -> Drop:
     return worst
 
 
-def _curve(subject: Subject, data: bytes) -> Iterator[tuple[int, float]]:
+def _curve(reference: Reference, data: bytes) -> Iterator[tuple[int, float]]:
     decoder, fed = bmmv.Decoder(threads=1), 0
     while fed < len(data):
         length = min(len(data), max(_FIRST, int(fed * _GROWTH)))
         decoder.feed(data[fed:length])
         fed = length
-        yield length, capped_psnr(subject.pixels, decoder.render())
+        yield length, capped_psnr(reference.pixels, decoder.render())

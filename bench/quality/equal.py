@@ -15,9 +15,9 @@ from bench.common.equal_quality import (
 )
 from bench.common.judges import JUDGES, Panel
 from bench.common.report import markdown_table
-from bench.quality.rivals import RIVALS
+from bench.quality.peers import PEERS
+from bench.quality.reference import Reference
 from bench.quality.run import Run
-from bench.quality.subject import Subject
 
 SETTINGS: dict[str, tuple[str, Sequence[float]]] = {
     "avif": ("qualities", AVIF_QUALITIES),
@@ -31,10 +31,10 @@ _QUALITY = 94
 def report(run: Run) -> Iterator[str]:
     peers = [key for key in SETTINGS if key in run.peers]
     # By image, peer, setting and judge.
-    logs = np.log(run.each(lambda subject: _ratios(subject, peers)))
+    logs = np.log(run.each(lambda reference: _ratios(reference, peers)))
     yield "The bytes of a prefix of bmmv over the peer's, as geometric means. Below 1 is a win."
     rows = [
-        [RIVALS[key].name, *_cells(of_peer), f"{(of_peer.mean(axis=(1, 2)) < 0).sum()}"]
+        [PEERS[key].name, *_cells(of_peer), f"{(of_peer.mean(axis=(1, 2)) < 0).sum()}"]
         for key, of_peer in zip(peers, logs.swapaxes(0, 1), strict=True)
     ]
     yield markdown_table(["Against", *JUDGES, "All five", "Images won"], rows)
@@ -42,13 +42,13 @@ def report(run: Run) -> Iterator[str]:
         control, settings = SETTINGS[key]
         ratios = np.exp(of_peer.mean(axis=(0, 2)))
         each = ", ".join(f"{s:g} ({ratio:.2f})" for s, ratio in zip(settings, ratios, strict=True))
-        yield f"{RIVALS[key].name}: {RIVALS[key].recipe}, at {control} {each}."
+        yield f"{PEERS[key].name}: {PEERS[key].recipe}, at {control} {each}."
 
 
-def _ratios(subject: Subject, peers: Sequence[str]) -> list[NDArray[np.float64]]:
-    panel = Panel(subject.pixels)
-    data = bmmv.encode(subject.pixels, quality=_QUALITY, threads=1)
-    theirs = [peer_points(panel, RIVALS[key], SETTINGS[key][1]) for key in peers]
+def _ratios(reference: Reference, peers: Sequence[str]) -> list[NDArray[np.float64]]:
+    panel = Panel(reference.pixels)
+    data = bmmv.encode(reference.pixels, quality=_QUALITY, threads=1)
+    theirs = [peer_points(panel, PEERS[key], SETTINGS[key][1]) for key in peers]
     return [byte_ratios(prefix_points(panel, data, points), points) for points in theirs]
 
 

@@ -11,8 +11,8 @@ import bmmv
 from bench.common.cache import remembered
 from bench.common.jpeg_xl import JpegXl
 from bench.common.report import markdown_table
+from bench.quality.reference import Reference
 from bench.quality.run import Run
-from bench.quality.subject import Subject
 from bmmv.compare.peers import JPEG_2000, WEBP, PillowPeer
 
 # Each with its setting: no compression ratio, WebP's default effort, zlib's default level.
@@ -37,11 +37,11 @@ def report(run: Run) -> Iterator[str]:
     yield markdown_table(["Lossless", "Bits per pixel", "bmmv's size", "bmmv is smaller on"], rows)
 
 
-def _rates(subject: Subject) -> dict[str, float]:
-    pixels = subject.pixels
+def _rates(reference: Reference) -> dict[str, float]:
+    pixels = reference.pixels
     data = bmmv.encode(pixels, lossless=True, threads=1)
     if not np.array_equal(bmmv.decode(data, threads=1), pixels):
-        raise SystemExit(f"the lossless file of {subject.name} is not exact")
+        raise SystemExit(f"the lossless file of {reference.name} is not exact")
 
     def measure() -> list[float]:
         files = [peer.encode(pixels, setting) for peer, setting in _PILLOW]
@@ -52,6 +52,6 @@ def _rates(subject: Subject) -> dict[str, float]:
 
     recipe = f"lossless {[peer.recipe for peer, _ in _PILLOW]} {JpegXl.recipe}"
     names = ["bmmv", *(peer.name for peer, _ in _PILLOW), JpegXl.name]
-    lengths = [len(data), *remembered(f"{subject.fingerprint} {recipe}", measure)]
-    area = subject.width * subject.height
+    lengths = [len(data), *remembered(f"{reference.fingerprint} {recipe}", measure)]
+    area = reference.width * reference.height
     return {name: 8 * length / area for name, length in zip(names, lengths, strict=True)}

@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from bench.quality.subject import Score
+from bench.quality.reference import Score
 
 
 def plot(

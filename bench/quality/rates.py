@@ -5,11 +5,11 @@ from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
 from bench.common.report import markdown_table
+from bench.quality.peers import PEERS, SLOW_AVIF, encoded_for, jpeg_prefixes
 from bench.quality.plot import plot
 from bench.quality.prefixes import length_reaching, long_file, prefix_score
-from bench.quality.rivals import RIVALS, SLOW_AVIF, encoded_for, jpeg_prefixes
+from bench.quality.reference import Reference, Score, mean_score, mean_text
 from bench.quality.run import Run
-from bench.quality.subject import Score, Subject, mean_score, mean_text
 from bmmv.compare.peers import AVIF, JPEG_2000
 
 VISUAL, PSNR = "Prefix of bmmv", "Prefix of bmmv, tune psnr"
@@ -30,7 +30,7 @@ class Measured(NamedTuple):
 
 
 def report(run: Run) -> Iterator[str]:
-    images = run.each(lambda subject: _measure(subject, run))
+    images = run.each(lambda reference: _measure(reference, run))
     header = ["Bits per pixel", *(f"{rate:g}" for rate in run.rates)]
     columns = {
         name: list(zip(*(image.scores[name] for image in images), strict=True))
@@ -49,24 +49,24 @@ def report(run: Run) -> Iterator[str]:
     yield f"The curves are in {run.output('quality.svg')} and quality.png."
 
 
-def _measure(subject: Subject, run: Run) -> Measured:
-    budgets = [subject.budget(rate) for rate in run.rates]
-    files = {VISUAL: long_file(subject, run.rates), PSNR: long_file(subject, run.rates, "psnr")}
+def _measure(reference: Reference, run: Run) -> Measured:
+    budgets = [reference.budget(rate) for rate in run.rates]
+    files = {VISUAL: long_file(reference, run.rates), PSNR: long_file(reference, run.rates, "psnr")}
     scores = {
-        name: [prefix_score(subject, data, budget) for budget in budgets]
+        name: [prefix_score(reference, data, budget) for budget in budgets]
         for name, data in files.items()
     }
     for key in run.peers:
-        scores[RIVALS[key].name] = encoded_for(subject, RIVALS[key], run.rates)
-    scores["Prefix of a progressive JPEG"] = jpeg_prefixes(subject, run.rates)
+        scores[PEERS[key].name] = encoded_for(reference, PEERS[key], run.rates)
+    scores["Prefix of a progressive JPEG"] = jpeg_prefixes(reference, run.rates)
 
     def share(score: Score | None, budget: int) -> float | None:
-        length = score and length_reaching(subject, files[VISUAL], score.ssimulacra2)
+        length = score and length_reaching(reference, files[VISUAL], score.ssimulacra2)
         return length / budget if length else None
 
     avifs = (name for name in (AVIF.name, SLOW_AVIF.name) if name in scores)
     return Measured(
-        subject.name, scores, {name: list(map(share, scores[name], budgets)) for name in avifs}
+        reference.name, scores, {name: list(map(share, scores[name], budgets)) for name in avifs}
     )
 
 

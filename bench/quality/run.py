@@ -10,7 +10,7 @@ from typing import TypeVar
 from rich.console import Console
 from rich.progress import track
 
-from bench.quality.subject import Subject
+from bench.quality.reference import Reference
 from bmmv.sizes import Region
 
 Result = TypeVar("Result")
@@ -26,10 +26,10 @@ class Run:
     use_package: bool = False
     jobs: int = 1
 
-    def each(self, measure: Callable[[Subject], Result]) -> list[Result]:
+    def each(self, measure: Callable[[Reference], Result]) -> list[Result]:
         """One result for each image, in order. Only `jobs` images are in memory at a time."""
         with ThreadPoolExecutor(self.jobs) as pool:
-            results = pool.map(lambda path: measure(Subject(path, self.use_package)), self.paths)
+            results = pool.map(lambda path: measure(Reference(path, self.use_package)), self.paths)
             console, quiet = Console(stderr=True), not sys.stderr.isatty()
             return list(
                 track(

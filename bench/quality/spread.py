@@ -6,14 +6,14 @@ from statistics import fmean, pstdev
 
 import bmmv
 from bench.common.report import markdown_table
+from bench.quality.reference import Reference
 from bench.quality.run import Run
-from bench.quality.subject import Subject
 
 QUALITIES = (1, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 100)
 
 
 def report(run: Run) -> Iterator[str]:
-    images = run.each(lambda subject: [_measure(subject, q) for q in (*QUALITIES, None)])
+    images = run.each(lambda reference: [_measure(reference, q) for q in (*QUALITIES, None)])
     rows = []
     for quality, column in zip((*QUALITIES, "default"), zip(*images, strict=True), strict=True):
         rates, scores = zip(*column, strict=True)
@@ -27,8 +27,8 @@ def report(run: Run) -> Iterator[str]:
     yield f"Of {len(steps)} steps up, {shorter} shortened a file and {worse} lowered a score."
 
 
-def _measure(subject: Subject, quality: int | None) -> tuple[float, float]:
+def _measure(reference: Reference, quality: int | None) -> tuple[float, float]:
     # Version 1 has no sharp layer, whose scores stay far above a low quality.
-    data = bmmv.encode(subject.pixels, quality=quality, format_version=1, threads=1)
-    rate = 8 * len(data) / (subject.width * subject.height)
-    return rate, subject.scorer.score(bmmv.decode(data, threads=1))
+    data = bmmv.encode(reference.pixels, quality=quality, format_version=1, threads=1)
+    rate = 8 * len(data) / (reference.width * reference.height)
+    return rate, reference.scorer.score(bmmv.decode(data, threads=1))

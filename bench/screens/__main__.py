@@ -1,38 +1,40 @@
-"""Screen content against AVIF, JPEG XL and the first encoder.
+"""Screen content against AVIF, JPEG XL and encoder 1, which has no sharp layer.
 
-python -m bench.screens generate FOLDER      makes FOLDER/tuning and FOLDER/reporting
-python -m bench.screens MEASURE FOLDER       measures the pictures in one folder
+python bench/screens generate FOLDER      makes FOLDER/tuning and FOLDER/reporting
+python bench/screens MEASURE FOLDER       measures the pictures in one folder
 """
 
 import argparse
+import sys
 from collections import defaultdict
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
 import numpy as np
-from PIL import Image
 
 import bmmv
-from bench.common.images import image_paths
+from bench.common.images import image_paths, load
 from bench.common.judges import JUDGES
 from bench.common.report import hardware, markdown_table
-from bench.screens import measures
+from bench.screens import ratios
 from bench.screens.generate import generate
 
 MEASURES = {
-    "avif": (measures.over_avif, JUDGES),
-    "lossless": (measures.over_lossless_peers, ("JPEG XL", "WebP")),
+    "avif": (ratios.over_avif, JUDGES),
+    "lossless": (ratios.over_lossless_peers, ("JPEG XL", "WebP")),
     "half": (
-        measures.at_half_width,
+        ratios.at_half_width,
         ("Rendition", "Cut", "Rendition's score", "Cut's score", "Encoder 1's score"),
     ),
-    "time": (measures.times, ("Decoding", "Decoding, lossless", "Encoding")),
-    "photos": (measures.cost_to_a_photo, ("Bytes", "Encoding time")),
+    "time": (ratios.times, ("Decoding", "Decoding, lossless", "Encoding")),
+    "photos": (ratios.cost_to_a_photo, ("Bytes", "Encoding time")),
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
-        "python -m bench.screens",
+        "python bench/screens",
         description=__doc__,
         formatter_class=argparse.RawTextHelpFormatter,
     )
@@ -46,9 +48,7 @@ def main() -> None:
     measure, columns = MEASURES[arguments.measure]
     by_kind = defaultdict(list)
     for path in image_paths(arguments.folder):
-        with Image.open(path) as image:
-            pixels = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
-        figures = measure(pixels, arguments.encoder)
+        figures = measure(load(path, keep_alpha=True), arguments.encoder)
         if arguments.measure == "avif":
             figures.append(float(np.exp(np.log(figures).mean())))
         by_kind[path.stem.split("-")[0]].append(figures)

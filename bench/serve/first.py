@@ -7,11 +7,10 @@ from pathlib import Path
 
 import pyvips
 
-from bench.common.images import load
+from bench.common.images import load, mosaic
 from bench.common.report import markdown_table
 from bench.previews.subjects import saved
 from bench.serve.peers import bmmv_server
-from bench.speed.large import mosaic
 
 _WIDTHS = (320, 800, 1600)
 _ROUNDS = 3

@@ -12,8 +12,8 @@ from PIL import AvifImagePlugin
 from bench.common.images import image_paths, load
 from bench.common.jpeg_xl import JpegXl
 from bench.common.report import hardware, markdown_table
+from bench.common.timing import Row, Stopwatch
 from bench.speed import large, photos
-from bench.speed.timing import Row, Stopwatch
 from bmmv.compare.peers import AVIF, JPEG_2000, Peer
 
 

@@ -3,34 +3,22 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import cycle, product
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import bmmv
-from bench.speed.memory import in_fresh_process
+from bench.common.images import mosaic
+from bench.common.timing import Row, Stopwatch, require
+from bench.speed.fresh_process import in_fresh_process
 from bench.speed.photos import area, encode
-from bench.speed.timing import Row, Stopwatch, require
 from bmmv.compare.regions import crop
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
 
 # Mosaics of 6×5 and 20×15 such cells have 4.8 and 48 megapixels.
 _CELL = 400
-
-
-def mosaic(photos: Sequence[Pixels], columns: int, rows: int, cell: int) -> Pixels:
-    """Crops of each photo in turn, so that mosaics of any size are equally hard to code."""
-    random = np.random.default_rng(0)
-    pixels = np.empty((rows, cell, columns, cell, 3), np.uint8)
-    for (row, column), photo in zip(product(range(rows), range(columns)), cycle(photos)):
-        ys, xs = (
-            (np.arange(cell) + random.integers(max(1, n - cell))) % n for n in photo.shape[:2]
-        )
-        pixels[row, :, column] = photo[np.ix_(ys, xs)]
-    return pixels.reshape(rows * cell, columns * cell, 3)
 
 
 def rows(photos: Sequence[Pixels], stopwatch: Stopwatch, cell: int = _CELL) -> Iterator[Row]:

@@ -9,7 +9,7 @@ import numpy as np
 
 import bmmv
 from bench.common.cache import remembered
-from bench.speed.timing import Job, Row, Stopwatch, require
+from bench.common.timing import Job, Row, Stopwatch, require
 from bmmv.compare.peers import Peer
 from bmmv.compare.search import BudgetSearch
 from bmmv.encoder import encode_pixels

@@ -1,0 +1,1 @@
+"""Fits the trained tables and constants of the codec."""

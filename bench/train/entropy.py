@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from bench.train.levels_only import levels_only
 from bench.train.observed_core import observed_core
+from bench.train.photo_coder import encode_levels
 from bench.train.tables import write_table
 from bmmv.methods.interface import Pixels
 from bmmv.options import TUNES
@@ -69,7 +69,7 @@ def observe(images: Sequence[Pixels]) -> Observations:
         for index, image in enumerate(images):
             ctypes.memset(uses, 0, ctypes.sizeof(uses))
             budget = image.shape[0] * image.shape[1] // 8 * (1 + index % 3) // 2
-            levels_only(image, 95, budget, TUNES[index % 4 == 3])
+            encode_levels(image, 95, budget, TUNES[index % 4 == 3])
             coefficients.append(_take(core, "coefficient", COEFFICIENT))
             signs.append(_take(core, "sign", SIGN))
         bits = np.array((ctypes.c_double * (LEVEL_CLASSES * count * 2)).in_dll(core, "bit_counts"))

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import bmmv
-from bench.train.levels_only import levels_only
 from bench.train.observed_core import observed_core
+from bench.train.photo_coder import encode_levels
 from bench.train.tables import write_table
 from bmmv.methods.default.masking import measure_cells
 from bmmv.methods.default.tuning import TUNINGS, choose_parameters
@@ -64,7 +64,7 @@ def collect(images: Sequence[Pixels], level: int) -> Samples:
             whole = np.ascontiguousarray(image[: height * block, : width * block])
             options = EncodeOptions(tune=TUNES[index % 6 == 5])
             budget = int(whole.size / 24 * RATES[index % len(RATES)])
-            data = levels_only(whole, 90, budget, options.tune)
+            data = encode_levels(whole, 90, budget, options.tune)
             drawn = np.zeros((height, width, 4), np.float32)
             ctypes.c_void_p.in_dll(core, "watched_picture").value = drawn.ctypes.data
             ctypes.c_int32.in_dll(core, "watched_level").value = level

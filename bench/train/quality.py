@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 from scipy.optimize import lsq_linear
 
 import bmmv
-from bench.train.levels_only import levels_only
+from bench.train.photo_coder import encode_levels
 from bmmv.methods import default
 from bmmv.methods.default.quality import GROWING_CLUES, score_clues
 from bmmv.methods.interface import Pixels
@@ -55,5 +55,5 @@ def _encode_to_step(image: Pixels, tune: str, step: int) -> tuple[bytes, NDArray
         patch.object(default, "step_for_quality", return_value=step),
         patch.object(default, "score_clues", wraps=score_clues) as asked,
     ):
-        data = levels_only(image, tune=tune)
+        data = encode_levels(image, tune=tune)
     return data, score_clues(*asked.call_args.args)

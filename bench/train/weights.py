@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from bench.common.judges import JUDGES
 from bench.common.report import markdown_table
-from bench.train.levels_only import levels_only
-from bench.train.scoring import savings
+from bench.train.photo_coder import encode_levels
+from bench.train.savings import savings
 from bmmv.methods.default.masking import measure_cells
 from bmmv.methods.default.tuning import TUNINGS, Tuning, visual_kind
 from bmmv.methods.interface import Pixels
@@ -36,7 +36,7 @@ def train_weights(images: Sequence[Pixels]) -> None:
     for index, image in enumerate(images):
         top, left = random.integers(np.maximum(np.subtract(image.shape[:2], CROP), 0) + 1)
         crop = np.ascontiguousarray(image[top : top + CROP, left : left + CROP])
-        length = len(levels_only(crop, QUALITIES[index % len(QUALITIES)]))
+        length = len(encode_levels(crop, QUALITIES[index % len(QUALITIES)]))
         if length >= LEAST_BYTES:
             kind = visual_kind(measure_cells(crop, 1))
             turns = random.integers(-1, 2, (TRIALS, len(knobs)))

@@ -66,6 +66,9 @@ _IN_THE_SERVER = {
 }
 MOVED = {
     "bmmv.methods.shared": "bmmv.methods.paper_tools",
+    "bmmv.sharp.blocks": "bmmv.sharp.classifier",
+    "bmmv.sharp.layered": "bmmv.sharp.encoder",
+    "bmmv.sharp.stacking": "bmmv.sharp.file_order",
     **{f"bmmv_server.{old}": f"bmmv_server.{new}" for old, new in _IN_THE_SERVER.items()},
 }
 """A package takes along those of its modules that have no line of their own."""

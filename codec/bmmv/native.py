@@ -80,7 +80,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "fill_hidden_colour": (c_int, [_POINTER, c_int32, c_int32, c_int32, c_bool]),
     "resample": (c_int, [_POINTER, c_int32, c_int32, c_int32, _POINTER, _POINTER, _POINTER]),
     "convert_colours": (None, [_POINTER, ctypes.c_size_t, c_uint32, *[_POINTER] * 3]),
-    "sharp_survey": (None, [_POINTER, _POINTER, c_int32, _POINTER]),
+    "measure_blocks": (None, [_POINTER, _POINTER, c_int32, _POINTER]),
     "sharp_encode": (c_int, [_POINTER, c_int32, _POINTER, _POINTER]),
     "release": (None, [_POINTER]),
     "has_avx2": (c_bool, []),

@@ -3,9 +3,10 @@ import pytest
 from skimage import data
 
 import bmmv
+from bench.common.images import mosaic
+from bench.common.timing import Stopwatch
 from bench.speed import large, photos
-from bench.speed.memory import in_fresh_process
-from bench.speed.timing import Stopwatch
+from bench.speed.fresh_process import in_fresh_process
 from bmmv.compare.peers import JPEG_2000
 
 PHOTO = data.astronaut()[60:156, 160:288]
@@ -47,7 +48,7 @@ def test_the_ratios_on_mosaics():
 def test_a_mosaic_takes_each_photo_in_turn():
     flat = [np.full((3, 50, 3), value, np.uint8) for value in (1, 2, 3)]
     cells = np.array([[1, 2, 3, 1], [2, 3, 1, 2]])
-    assert np.array_equal(large.mosaic(flat, 4, 2, 5)[..., 0], cells.repeat(5, 0).repeat(5, 1))
+    assert np.array_equal(mosaic(flat, 4, 2, 5)[..., 0], cells.repeat(5, 0).repeat(5, 1))
 
 
 def test_memory_is_that_of_the_fresh_process_alone(tmp_path):

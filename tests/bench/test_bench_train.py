@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from skimage import data
 
-from bench.train import entropy, filters, tables
-from bench.train.scoring import savings
+from bench.train import classifier, entropy, filters, tables
+from bench.train.savings import savings
 from bench.train.weights import fit_effects
 from bmmv.methods.default.tuning import TUNINGS
+from bmmv.sharp.classifier import WEIGHTS, measure_blocks
+from tests.format.drawn import screen
 
 PHOTOS = [data.astronaut()[100:356, 100:356], data.coffee()[100:356, 200:456]]
 
@@ -57,3 +59,17 @@ def test_a_tuning_that_starves_luma_loses_by_every_judge():
     same, worse = savings(data.astronaut()[:192, 128:320].copy(), 2500, present, [present, starved])
     assert (same == 0).all()
     assert (worse < -0.1).all()
+
+
+def test_the_fitted_classifier_tells_an_unseen_photo_from_an_unseen_screen():
+    lettering = screen(400, 60), screen(300, 50)
+    weights = classifier.fit_weights(*map(classifier.block_terms, (PHOTOS, lettering[:1])))
+    for pixels, is_photo in (data.chelsea(), True), (lettering[1], False):
+        traits = measure_blocks(pixels, 1)
+        sums = traits.weighted_sum(weights)[traits.contrast >= 8]
+        assert np.mean((sums > 0) == is_photo) > 0.9
+        # The terms that are fitted are those that the encoder adds up, but for its rounding.
+        terms = classifier.block_terms([pixels])
+        assert (
+            np.abs(terms @ WEIGHTS - traits.weighted_sum(WEIGHTS)[traits.contrast >= 8]).max() < 2
+        )

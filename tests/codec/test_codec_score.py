@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from bench.common.scorer import PackageScorer
+from bench.common.package_scorer import PackageScorer
 from bmmv import native, score
 from bmmv.score import Scorer
 

@@ -9,7 +9,7 @@ from codec_pictures import PHOTO_ON_SCREEN, block_means, has_sharp_layer, photo,
 import bmmv
 from bmmv.encoder import encode_pixels
 from bmmv.options import EncodeOptions
-from bmmv.sharp.blocks import find_photos
+from bmmv.sharp.classifier import find_photos
 
 TEXT, PAGE, TWO_SHEETS = screen(400, 150), screen(), screen(2100, 64)
 

@@ -1,4 +1,8 @@
-"""The sharp layer's encoder: screenshots, charts and logos, drawn over the levels."""
+"""The sharp layer's encoder, for screenshots, charts and logos.
+
+The photo coder's *levels* blur text. The layer codes exact colours pixel by pixel, in *sheets* of
+up to 2048 pixels a side, and is drawn over the levels. docs/format-sharp-layer.md has its bytes.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,8 +12,8 @@ import numpy as np
 from bmmv.methods.default.drawing import draw
 from bmmv.methods.interface import Coded, Pixels
 from bmmv.options import EncodeOptions
-from bmmv.sharp.blocks import find_photos
-from bmmv.sharp.layered import LayeredCoder
+from bmmv.sharp.classifier import find_photos
+from bmmv.sharp.encoder import SharpEncoder
 from bmmv.sizes import Region
 from bmmv.streams import Streams
 
@@ -33,7 +37,7 @@ def sharper_file(
     photos = None if options.format_version == 1 or options.roi else find_photos(pixels)
     if photos is None:
         return plain
-    encoded = LayeredCoder(pixels, photos, options, threads).encode(lambda e: len(write(e)))
+    encoded = SharpEncoder(pixels, photos, options, threads).encode(lambda e: len(write(e)))
     if encoded is None:
         return plain
     layered = write(encoded)

@@ -6,7 +6,7 @@ from functools import partial
 from bmmv import native
 from bmmv.header import Header, number
 from bmmv.methods.interface import Pixels, Shape
-from bmmv.sharp.blocks import Mask
+from bmmv.sharp.classifier import Mask
 from bmmv.threads import Task, run_tasks, thread_count
 from bmmv.versions import Feature
 

@@ -65,7 +65,7 @@ void bmmv_needed_streams(const bmmv_header *header, uint32_t reduction, const bm
     box needed = box_of(*rect);
     sheet_grid sheets = sheets_of(header);
     for (int i = 0; i < sheets.count; i++)
-        levels[p.stream_count + i] = !box_empty(sheet_share(&sheets, i, (int)reduction, needed));
+        levels[p.stream_count + i] = !box_empty(sheet_overlap(&sheets, i, (int)reduction, needed));
     for (int level = (int)reduction + 1; level < p.base_level; level++) {
         needed = support_of(&p, level, needed);
         box areas = areas_under(&p.level[level], needed);

@@ -40,7 +40,7 @@ INLINE box sheet_place(const sheet_grid *grid, int index) {
 }
 
 /* The part of a rectangle of the reduced picture that a sheet draws. */
-INLINE box sheet_share(const sheet_grid *grid, int index, int reduction, box rect) {
+INLINE box sheet_overlap(const sheet_grid *grid, int index, int reduction, box rect) {
     if (reduction > MAX_SHARP_REDUCTION) return (box){0};
     return box_overlap(box_halved(sheet_place(grid, index), reduction), rect);
 }

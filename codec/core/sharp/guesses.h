@@ -12,7 +12,7 @@ typedef struct {
 } guess;
 
 /* Takes a colour out of `ranks`. Returns the least rank left, and counts its matches in `votes`. */
-INLINE int strike_out(const site *p, colour c, int ranks[GUESSES], int *votes) {
+INLINE int strike_out(const pixel_context *p, colour c, int ranks[GUESSES], int *votes) {
     int best = NO_RANK;
     UNROLLED for (int i = 0; i < GUESSES; i++) {
         bool same = p->colours[i] == c;
@@ -28,7 +28,7 @@ INLINE int distance_class(int distance) {
 }
 
 /* `turn` counts the guesses before this one. Turns from MAX_GUESSES choose among known colours. */
-INLINE void forecast_guess(const sheet *s, const site *p, guess g, int turn, forecast *f) {
+INLINE void forecast_guess(const sheet *s, const pixel_context *p, guess g, int turn, forecast *f) {
     sharp_model *m = s->model;
     const uint8_t *here = s->shades + p->at, *above = here - s->stride;
     int own = distance_class(g.distance), other = distance_class(g.rival);

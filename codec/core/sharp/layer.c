@@ -140,7 +140,7 @@ bool layer_render(const sharp_layer *layer, const image *im, int reduction, box 
         sizeof *room);
     bool drawn = room;
     for (int index = 0; index < layer->grid.count; index++) {
-        box share = sheet_share(&layer->grid, index, reduction, rect);
+        box share = sheet_overlap(&layer->grid, index, reduction, rect);
         for (int top = share.top; top < share.bottom; top += TILE_HEIGHT)
             for (int left = share.left; drawn && left < share.right; left += TILE_WIDTH) {
                 box tile =

@@ -89,10 +89,10 @@ typedef struct {
     int ranks[GUESSES], nearest;
     colour refused[MAX_GUESSES + 1];
     int refused_count;
-} site;
+} pixel_context;
 
 INLINE void find_matches(const sheet *s, const surroundings *own,
-                         const int32_t offsets[OFFSET_MATCHES], site *p) {
+                         const int32_t offsets[OFFSET_MATCHES], pixel_context *p) {
     const sharp_model *m = s->model;
     const colour *here = s->pixels + p->at, *above = here - s->stride;
     const uint64_t *rows = own->rows, top_bits = 0xC0C0C0C0C0C0C0C0u;
@@ -126,10 +126,10 @@ INLINE void find_matches(const sheet *s, const surroundings *own,
     p->nearest = nearest;
 }
 
-INLINE int nearest_place(const site *p) { return p->matches[index_of(p->nearest)]; }
+INLINE int nearest_place(const pixel_context *p) { return p->matches[index_of(p->nearest)]; }
 
 /* Notes the pixel for later ones, and returns the offset of the match that suits it best. */
-INLINE int32_t remember_site(const sheet *s, const site *p, colour actual) {
+INLINE int32_t remember_pixel(const sheet *s, const pixel_context *p, colour actual) {
     UNROLLED for (int i = 0; i < PLACE_TABLES; i++) * p->places[i] = p->at;
     int best = NO_RANK, shade = shade_of(actual);
     UNROLLED for (int i = 0; i < MATCHES; i++) best =
@@ -150,7 +150,7 @@ INLINE counter *hashed_counter(const sharp_model *m, uint32_t hash) {
     return x;
 }
 
-INLINE bool is_refused(const site *p, colour c) {
+INLINE bool is_refused(const pixel_context *p, colour c) {
     bool refused = false;
     for (int i = 0; i < p->refused_count; i++) refused |= p->refused[i] == c;
     return refused;

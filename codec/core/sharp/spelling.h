@@ -73,14 +73,14 @@ INLINE int code_sample(coder *c, bool encoding, sharp_model *m, const estimate *
 /* The samples or shades of a pixel and of four neighbours. */
 typedef struct {
     int own, west, north, north_west, north_east;
-} cross;
+} neighbourhood;
 
-INLINE cross cross_at(const sheet *s, int at, int spelling) {
+INLINE neighbourhood samples_around(const sheet *s, int at, int spelling) {
     int steps[5] = {0, 1, s->stride, s->stride + 1, s->stride - 1}, v[5];
     UNROLLED for (int i = 0; i < 5; i++) v[i] = spelling == SPELL_SHADE
                                                     ? s->shades[at - steps[i]]
                                                     : sample_of(s->pixels[at - steps[i]], spelling);
-    return (cross){v[0], v[1], v[2], v[3], v[4]};
+    return (neighbourhood){v[0], v[1], v[2], v[3], v[4]};
 }
 
 INLINE int median_guess(int west, int north, int north_west) {
@@ -88,8 +88,9 @@ INLINE int median_guess(int west, int north, int north_west) {
 }
 
 /* For a shade, alpha or green, of which nothing is known yet. */
-INLINE estimate estimate_afresh(const sheet *s, const site *p, int spelling) {
-    cross a = cross_at(s, p->at, spelling), b = cross_at(s, nearest_place(p), spelling);
+INLINE estimate estimate_afresh(const sheet *s, const pixel_context *p, int spelling) {
+    neighbourhood a = samples_around(s, p->at, spelling),
+                  b = samples_around(s, nearest_place(p), spelling);
     int shift =
         (2 * (a.west - b.west + a.north - b.north) - (a.north_west - b.north_west) + 2) >> 2;
     return (estimate){
@@ -103,8 +104,9 @@ INLINE estimate estimate_afresh(const sheet *s, const site *p, int spelling) {
 
 /* For red or blue, from green, which `so_far` has. A smoothed edge blends two colours, so the
    second estimate lies on the line through the neighbours with the least and the most green. */
-INLINE estimate estimate_beside(const sheet *s, const site *p, int channel, colour so_far) {
-    cross a = cross_at(s, p->at, channel), g = cross_at(s, p->at, GREEN);
+INLINE estimate estimate_beside(const sheet *s, const pixel_context *p, int channel,
+                                colour so_far) {
+    neighbourhood a = samples_around(s, p->at, channel), g = samples_around(s, p->at, GREEN);
     int green = sample_of(so_far, GREEN);
     int west = a.west - g.west, north = a.north - g.north, corner = a.north_west - g.north_west;
     int plain = clamp(green + median_guess(west, north, corner), 0, 255);
@@ -129,7 +131,7 @@ INLINE estimate estimate_beside(const sheet *s, const site *p, int channel, colo
     };
 }
 
-INLINE colour code_new_colour(coder *c, bool encoding, const sheet *s, const site *p,
+INLINE colour code_new_colour(coder *c, bool encoding, const sheet *s, const pixel_context *p,
                               colour actual) {
     static const int order[4] = {ALPHA, GREEN, RED, BLUE};
     colour spelt = s->channels % 2 ? 255u << 8 * ALPHA : 0;
@@ -149,7 +151,7 @@ INLINE int tint_gap(colour a, colour b) {
            gap(sample_of(a, ALPHA), sample_of(b, ALPHA)) / 4;
 }
 
-INLINE colour code_known_colour(coder *c, bool encoding, const sheet *s, const site *p,
+INLINE colour code_known_colour(coder *c, bool encoding, const sheet *s, const pixel_context *p,
                                 colour actual) {
     sharp_model *m = s->model;
     uint64_t possible[4];
@@ -207,7 +209,8 @@ INLINE bool is_known(const sharp_model *m, colour c) {
     return known_place(known, c) < known->count;
 }
 
-INLINE colour code_spelling(coder *c, bool encoding, const sheet *s, const site *p, colour actual) {
+INLINE colour code_spelling(coder *c, bool encoding, const sheet *s, const pixel_context *p,
+                            colour actual) {
     sharp_model *m = s->model;
     if (code_counted(c, encoding, &m->tables, &m->is_through, actual == THROUGH)) return THROUGH;
     counter *x = &m->is_known[m->spelling_history][size_class(

@@ -3,7 +3,7 @@
 #ifndef BMMV_SHARP_WALK_H
 #define BMMV_SHARP_WALK_H
 
-#include "sharp/goals.h"
+#include "sharp/encoder_goals.h"
 #include "sharp/spelling.h"
 
 /* No pixel has more than 48 symbols, and no symbol takes more than two bytes. */
@@ -81,7 +81,7 @@ INLINE counter *find_shortcut(const sheet *s, const surroundings *own, sharp_cur
 }
 
 INLINE colour code_searched(coder *c, bool encoding, const sheet *s, const pixel_goals *goals,
-                            site *p) {
+                            pixel_context *p) {
     int ranks[GUESSES], best = p->nearest, unused = 0;
     __builtin_memcpy(ranks, p->ranks, sizeof ranks);
     if (p->refused_count) best = strike_out(p, p->refused[0], ranks, &unused);
@@ -118,13 +118,13 @@ INLINE void code_pixel(coder *c, bool encoding, sheet *s, const pixel_goals *goa
     if (shortcut && code_counted(c, encoding, &m->tables, shortcut, taken)) {
         at->streak++;
     } else {
-        site p;
+        pixel_context p;
         p.at = index, p.refused[0] = actual, p.refused_count = shortcut != NULL;
         find_matches(s, &own, (int32_t[]){at->offset, m->offsets[at->x], m->offsets[at->x + 3]},
                      &p);
         actual = code_searched(c, encoding, s, goals, &p);
         at->streak = at->offset && s->pixels[index - at->offset] == actual ? at->streak + 1 : 0;
-        at->offset = remember_site(s, &p, actual);
+        at->offset = remember_pixel(s, &p, actual);
     }
     at->run = actual == s->pixels[index - 1] ? at->run + 1 : 0;
     s->pixels[index] = actual;

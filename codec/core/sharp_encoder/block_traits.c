@@ -1,6 +1,6 @@
 #include "sharp_encoder/block_traits.h"
 
-#include "sharp/goals.h"
+#include "sharp/encoder_goals.h"
 
 enum { GROUND_REACH = 3, HARD_BEND = 48 };
 
@@ -15,8 +15,8 @@ static int ground_of(const uint16_t counts[256], int low, int high) {
 }
 
 static block_traits traits_of(const bmmv_header *header, const uint8_t *pixels, box block) {
-    colour colours[CHOICE_SIDE][CHOICE_SIDE];
-    uint8_t shades[CHOICE_SIDE][CHOICE_SIDE];
+    colour colours[PHOTO_BLOCK_SIDE][PHOTO_BLOCK_SIDE];
+    uint8_t shades[PHOTO_BLOCK_SIDE][PHOTO_BLOCK_SIDE];
     uint16_t counts[256] = {0};
     int width = box_width(block), height = box_height(block), count = width * height;
     int low = 255, high = 0, different = 0, repeats = 1, hard = 0, activity = 0;
@@ -44,11 +44,12 @@ static block_traits traits_of(const bmmv_header *header, const uint8_t *pixels, 
                           (uint16_t)(8 * activity / count)};
 }
 
-void bmmv_sharp_survey(const bmmv_header *header, const uint8_t *pixels, int32_t spacing,
-                       block_traits *traits) {
+void bmmv_measure_blocks(const bmmv_header *header, const uint8_t *pixels, int32_t spacing,
+                         block_traits *traits) {
     box whole = {0, 0, (int)header->width, (int)header->height};
-    for (int y = 0; y < whole.bottom; y += spacing * CHOICE_SIDE)
-        for (int x = 0; x < whole.right; x += spacing * CHOICE_SIDE)
+    for (int y = 0; y < whole.bottom; y += spacing * PHOTO_BLOCK_SIDE)
+        for (int x = 0; x < whole.right; x += spacing * PHOTO_BLOCK_SIDE)
             *traits++ = traits_of(
-                header, pixels, box_overlap((box){x, y, x + CHOICE_SIDE, y + CHOICE_SIDE}, whole));
+                header, pixels,
+                box_overlap((box){x, y, x + PHOTO_BLOCK_SIDE, y + PHOTO_BLOCK_SIDE}, whole));
 }

@@ -5,7 +5,7 @@
 #include "common/base.h"
 
 /* The encoder chooses between the layer and the levels for blocks of this many halvings. */
-enum { CHOICE_SHIFT = 4, CHOICE_SIDE = 1 << CHOICE_SHIFT };
+enum { PHOTO_BLOCK_SHIFT = 4, PHOTO_BLOCK_SIDE = 1 << PHOTO_BLOCK_SHIFT };
 
 /* What one block looks like. Counts are in 256ths of its pixels. */
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
 } block_traits;
 
 /* Describes every `spacing`-th block of every `spacing`-th row of blocks. */
-void BMMV_NATIVE(bmmv_sharp_survey)(const bmmv_header *header, const uint8_t *pixels,
-                                    int32_t spacing, block_traits *traits);
+void BMMV_NATIVE(bmmv_measure_blocks)(const bmmv_header *header, const uint8_t *pixels,
+                                      int32_t spacing, block_traits *traits);
 
 #endif

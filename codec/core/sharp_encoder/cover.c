@@ -5,9 +5,9 @@
 /* Whether a photo lies under these coefficients. */
 static bool shows_photo(const pyramid *p, const sharp_cover *cover, int level, box held) {
     held = box_overlap(held, level_box(p, level));
-    box all = box_halved(level_box(p, 0), CHOICE_SHIFT);
+    box all = box_halved(level_box(p, 0), PHOTO_BLOCK_SHIFT);
     box pixels = {held.left << level, held.top << level, held.right << level, held.bottom << level};
-    box b = box_overlap(box_halved(pixels, CHOICE_SHIFT), all);
+    box b = box_overlap(box_halved(pixels, PHOTO_BLOCK_SHIFT), all);
     const int32_t *top = cover->photo_sums + (size_t)b.top * (size_t)(all.right + 1);
     const int32_t *bottom = cover->photo_sums + (size_t)b.bottom * (size_t)(all.right + 1);
     return bottom[b.right] - bottom[b.left] > top[b.right] - top[b.left];

@@ -3,7 +3,7 @@
 #ifndef BMMV_SHARP_IMPORTANCE_H
 #define BMMV_SHARP_IMPORTANCE_H
 
-#include "sharp/goals.h"
+#include "sharp/encoder_goals.h"
 
 /* Makes the flat areas and the transparent ones EXACT. */
 void mark_flat_areas(const pixel_goals *goals, const sheet *s);

@@ -2,7 +2,7 @@
 #ifndef BMMV_SHARP_PALETTE_H
 #define BMMV_SHARP_PALETTE_H
 
-#include "sharp/goals.h"
+#include "sharp/encoder_goals.h"
 
 /* Gives each pixel that need not be exact a target from a palette whose colours lie about `step`
    quarters of a sample apart. Equal colours get equal targets, so that what repeated still does.

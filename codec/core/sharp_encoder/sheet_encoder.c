@@ -34,10 +34,10 @@ static void read_originals(const bmmv_header *header, const uint8_t *pixels, box
 }
 
 /* Leaves the photos to the levels, but for the flat areas that reach into their outer blocks. */
-static void open_photos(const bmmv_header *header, const uint8_t *photo_blocks, box place,
-                        const sheet *s, const pixel_goals *goals) {
-    box all = box_halved((box){0, 0, (int)header->width, (int)header->height}, CHOICE_SHIFT);
-    box own = box_halved(place, CHOICE_SHIFT);
+static void leave_photos_out(const bmmv_header *header, const uint8_t *photo_blocks, box place,
+                             const sheet *s, const pixel_goals *goals) {
+    box all = box_halved((box){0, 0, (int)header->width, (int)header->height}, PHOTO_BLOCK_SHIFT);
+    box own = box_halved(place, PHOTO_BLOCK_SHIFT);
     for (int i = 0; i < box_width(own) * box_height(own); i++) {
         int column = own.left + i % box_width(own), row = own.top + i / box_width(own);
         if (!photo_blocks[(size_t)row * (size_t)all.right + column]) continue;
@@ -46,9 +46,9 @@ static void open_photos(const bmmv_header *header, const uint8_t *photo_blocks, 
         for (int y = near.top; y < near.bottom; y++)
             for (int x = near.left; x < near.right; x++)
                 outer |= !photo_blocks[(size_t)y * (size_t)all.right + x];
-        int left = column * CHOICE_SIDE - place.left, top = row * CHOICE_SIDE - place.top;
-        for (int y = top; y < least(top + CHOICE_SIDE, s->height); y++)
-            for (int x = left; x < least(left + CHOICE_SIDE, s->width); x++) {
+        int left = column * PHOTO_BLOCK_SIDE - place.left, top = row * PHOTO_BLOCK_SIDE - place.top;
+        for (int y = top; y < least(top + PHOTO_BLOCK_SIDE, s->height); y++)
+            for (int x = left; x < least(left + PHOTO_BLOCK_SIDE, s->width); x++) {
                 int at = sheet_index(s, x, y);
                 if (!outer || goals->importances[at] != EXACT) goals->originals[at] = THROUGH;
                 goals->importances[at] = EXACT;
@@ -97,7 +97,7 @@ bmmv_status bmmv_sharp_encode(const bmmv_header *header, int32_t index, const sh
     if (coded) {
         read_originals(header, source->pixels, place, &s, goals.originals);
         mark_flat_areas(&goals, &s);
-        open_photos(header, source->photo_blocks, place, &s, &goals);
+        leave_photos_out(header, source->photo_blocks, place, &s, &goals);
         coded = choose_goals(&goals, &s, source->step) && write_sheet(&s, &goals, output);
     }
     bmmv_release(goals.originals);

@@ -4,8 +4,8 @@ from collections import defaultdict
 from itertools import pairwise
 
 from ..arithmetic import clamp
+from .matches import nearest, samples, shade_of
 from .odds import hash_of, size
-from .site import nearest, samples, shade_of
 
 RED, GREEN, BLUE, ALPHA, SHADE = range(5)
 

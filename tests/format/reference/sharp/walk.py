@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arithmetic import clamp, top_bit
 from ..fields import Reader
+from .matches import Site, nearest, shade_of
 from .odds import Odds, size
-from .site import Site, nearest, shade_of
 from .spelling import Speller
 
 

@@ -1,4 +1,4 @@
-"""One image under test, and how a picture of it is scored."""
+"""An original image, against which decoded pictures are scored."""
 
 import hashlib
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.common.images import load
-from bench.common.scorer import PackageScorer
+from bench.common.package_scorer import PackageScorer
 from bmmv.compare.scores import psnr
 from bmmv.methods.interface import Pixels
 from bmmv.score import Scorer
@@ -23,7 +23,7 @@ class Score(NamedTuple):
         return f"{self.psnr:.2f} / {self.ssimulacra2:.1f}"
 
 
-class Subject:
+class Reference:
     def __init__(self, path: Path, use_package: bool = False) -> None:
         self.name = path.stem
         self.pixels = load(path)

@@ -7,7 +7,7 @@ from bmmv.methods.interface import Pixels, Shape
 from bmmv.options import EncodeOptions
 
 
-def levels_only(
+def encode_levels(
     pixels: Pixels, quality: int | None = None, max_bytes: int | None = None, tune: str = "visual"
 ) -> bytes:
     """Like `bmmv.encode`, but a graphic gets no sharp layer."""

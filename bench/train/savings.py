@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import bmmv
 from bench.common.judges import Panel
-from bench.train.levels_only import levels_only
+from bench.train.photo_coder import encode_levels
 from bmmv.methods.default.tuning import TUNINGS, Tuning
 from bmmv.methods.interface import Pixels
 
@@ -26,7 +26,7 @@ def savings(
 
     def prefix(tuning: Tuning, count: float) -> Pixels:
         with patch.dict(TUNINGS, visual=tuning, graphic=tuning):
-            data = levels_only(picture, max_bytes=int(count * 1.3))
+            data = encode_levels(picture, max_bytes=int(count * 1.3))
         return bmmv.decode(data[: int(count)], threads=1)
 
     pictures = [prefix(present, length * _SPAN**power) for power in (-1, 0, 1)]

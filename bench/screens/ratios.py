@@ -13,7 +13,7 @@ import bmmv
 from bench.common.cache import remembered
 from bench.common.equal_quality import AVIF_QUALITIES, Point, byte_ratios
 from bench.common.judges import Panel, Verdict
-from bench.speed.timing import Job, Stopwatch, require
+from bench.common.timing import Job, Stopwatch, require
 from bmmv.compare.peers import AVIF
 from bmmv.encoder import encode_pixels
 from bmmv.methods.interface import Pixels

@@ -17,6 +17,7 @@ def data_length(chunks: Chunks) -> int:
 
 
 def shortened(levels: Coded, length: int) -> Coded:
+    """Only its first `length` bytes of data."""
     return replace(
         levels,
         chunks=_split(levels.chunks, length)[0],

@@ -12,11 +12,12 @@ from bmmv.methods.default.cover import Cover
 from bmmv.methods.default.quality import DEFAULT_QUALITY
 from bmmv.methods.interface import Coded, Pixels
 from bmmv.options import EncodeOptions
-from bmmv.sharp.blocks import Mask
+from bmmv.sharp.classifier import Mask
+from bmmv.sharp.file_order import data_length, shortened, stack
 from bmmv.sharp.sheets import code_sheets
-from bmmv.sharp.stacking import data_length, shortened, stack
 
-# The step for each quality, near which the tuning pictures reach that SSIMULACRA 2 score or more.
+# A step is the distance between the palette's colours, in quarters of a sample.
+# At each quality's step, the tuning pictures reach about that SSIMULACRA 2 score or more.
 _QUALITIES = (1, 50, 70, 80, 90, 95, 99, 100)
 _STEPS = (500, 240, 160, 110, 50, 24, 6, 0)
 # A budget may go further, as far as the core's prices fit in 32 bits.
@@ -35,7 +36,9 @@ _USUAL_SLOPE = -0.6
 
 
 @dataclass
-class LayeredCoder:
+class SharpEncoder:
+    """`photos` marks the blocks that the levels draw. Under the others they hold a thumbnail."""
+
     pixels: Pixels
     photos: Mask
     options: EncodeOptions

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from PIL import Image
 
 import bmmv
-from bench.speed.timing import Job
+from bench.common.timing import Job
 
 
 class Memory(NamedTuple):

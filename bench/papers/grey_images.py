@@ -1,4 +1,4 @@
-"""What the claims' measurements share."""
+"""Reads, writes and scores the grey images on which the papers' claims are measured."""
 
 import io
 from bisect import bisect_right

@@ -1,10 +1,10 @@
 /* What the encoder wants of each pixel of a sheet, and how much of that it gives up to save bits.
    Nothing here is part of the format. */
-#ifndef BMMV_SHARP_GOALS_H
-#define BMMV_SHARP_GOALS_H
+#ifndef BMMV_SHARP_ENCODER_GOALS_H
+#define BMMV_SHARP_ENCODER_GOALS_H
 
+#include "sharp/encoder_tuning.h"
 #include "sharp/sheet.h"
-#include "sharp/tuning.h"
 
 /* An importance multiplies a pixel's error. EXACT allows none. */
 enum { PLAIN_IMPORTANCE = 4, EXACT = 255 };

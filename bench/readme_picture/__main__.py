@@ -25,7 +25,7 @@ def draw_stages(data: bytes) -> Image.Image:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="bench/stages", description=__doc__)
+    parser = argparse.ArgumentParser(prog="bench/readme_picture", description=__doc__)
     parser.add_argument("image", type=Path)
     parser.add_argument("output", type=Path)
     arguments = parser.parse_args()

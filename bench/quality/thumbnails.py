@@ -9,8 +9,8 @@ from PIL import Image
 import bmmv
 from bench.common.cache import remembered
 from bench.common.report import markdown_table
+from bench.quality.reference import Reference, Score, mean_text
 from bench.quality.run import Run
-from bench.quality.subject import Score, Subject, mean_text
 from bmmv.compare.contenders import largest_within
 from bmmv.compare.peers import JPEG, WEBP, Peer, to_image, to_pixels
 from bmmv.methods.interface import Pixels
@@ -22,7 +22,7 @@ _SIDES = tuple(round(8 * 2 ** (step / 4)) for step in range(28))
 
 
 def report(run: Run) -> Iterator[str]:
-    images = run.each(lambda subject: [_measure(subject, budget) for budget in BUDGETS])
+    images = run.each(lambda reference: [_measure(reference, budget) for budget in BUDGETS])
     columns = list(zip(*images, strict=True))
     names = ("bmmv.cut of the default file", "Best JPEG thumbnail", "Best WebP thumbnail")
     rows = [
@@ -46,36 +46,36 @@ def report(run: Run) -> Iterator[str]:
     yield markdown_table(["Bytes", *(f"{budget:,}" for budget in BUDGETS)], rows)
 
 
-def _measure(subject: Subject, budget: int) -> list[Score | None]:
+def _measure(reference: Reference, budget: int) -> list[Score | None]:
     try:
-        cut = bmmv.cut(bmmv.encode(subject.pixels, threads=1), max_bytes=budget)
-        ours = _enlarged_score(subject, np.atleast_3d(bmmv.decode(cut, threads=1)))
+        cut = bmmv.cut(bmmv.encode(reference.pixels, threads=1), max_bytes=budget)
+        ours = _enlarged_score(reference, np.atleast_3d(bmmv.decode(cut, threads=1)))
     except bmmv.BudgetError:
         ours = None
-    return [ours, *(best_thumbnail(subject, peer, budget) for peer in _PEERS)]
+    return [ours, *(best_thumbnail(reference, peer, budget) for peer in _PEERS)]
 
 
-def best_thumbnail(subject: Subject, peer: Peer, budget: int) -> Score | None:
+def best_thumbnail(reference: Reference, peer: Peer, budget: int) -> Score | None:
     def measure() -> list[float]:
         scores = []
         for side in _SIDES:
-            scale = min(1, side / max(subject.width, subject.height))
-            width, height = (max(1, round(n * scale)) for n in (subject.width, subject.height))
+            scale = min(1, side / max(reference.width, reference.height))
+            width, height = (max(1, round(n * scale)) for n in (reference.width, reference.height))
             try:
-                thumbnail = largest_within(_resized(subject.pixels, width, height), peer)(budget)
+                thumbnail = largest_within(_resized(reference.pixels, width, height), peer)(budget)
             except bmmv.BudgetError:
                 break
-            scores.append(_enlarged_score(subject, thumbnail.pixels))
+            scores.append(_enlarged_score(reference, thumbnail.pixels))
             if scale == 1:
                 break
         return [max(values) for values in zip(*scores, strict=True)]
 
-    best = remembered(f"{subject.fingerprint} {peer.recipe} thumbnail {budget} {_SIDES}", measure)
+    best = remembered(f"{reference.fingerprint} {peer.recipe} thumbnail {budget} {_SIDES}", measure)
     return Score(*best) if best else None
 
 
-def _enlarged_score(subject: Subject, pixels: Pixels) -> Score:
-    return subject.score(_resized(pixels, subject.width, subject.height))
+def _enlarged_score(reference: Reference, pixels: Pixels) -> Score:
+    return reference.score(_resized(pixels, reference.width, reference.height))
 
 
 def _resized(pixels: Pixels, width: int, height: int) -> Pixels:

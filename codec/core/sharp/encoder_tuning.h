@@ -1,7 +1,7 @@
 /* What the sharp layer's encoder trades for bytes. None of it is part of the format.
-   `python -m bench.screens avif FOLDER/tuning` shows what a change does. */
-#ifndef BMMV_SHARP_TUNING_H
-#define BMMV_SHARP_TUNING_H
+   `python bench/screens avif FOLDER/tuning` shows what a change does. */
+#ifndef BMMV_SHARP_ENCODER_TUNING_H
+#define BMMV_SHARP_ENCODER_TUNING_H
 
 /* An error is a squared step in luma, plus those in the chromas at these 32nds. */
 enum { RED_WEIGHT = 12, BLUE_WEIGHT = 8 };

@@ -1,0 +1,1 @@
+"""The picture of the four stages that the README shows."""
