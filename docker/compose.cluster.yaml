@@ -10,6 +10,8 @@ x-bmmv: &bmmv
     BMMV_API_KEY: ${BMMV_API_KEY:?set BMMV_API_KEY to a long random key}
     BMMV_STORE: ${BMMV_STORE:?set BMMV_STORE to s3://bucket/prefix}
     BMMV_BROKER: redis://redis:6379/0
+    # nginx, on Docker's own networks.
+    BMMV_TRUSTED_PROXIES: 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16
     # Each of these is passed on only if it is set.
     AWS_ACCESS_KEY_ID:
     AWS_SECRET_ACCESS_KEY:

@@ -9,6 +9,8 @@ services:
     environment:
       BMMV_API_KEY: ${BMMV_API_KEY:?set BMMV_API_KEY to a long random key}
       BMMV_WORKERS: ${BMMV_WORKERS:-1}
+      # nginx, on Docker's own networks.
+      BMMV_TRUSTED_PROXIES: 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16
       # Each of these is passed on only if it is set. A folder also needs a volume.
       BMMV_SOURCE:
       BMMV_SIGNING_KEY:

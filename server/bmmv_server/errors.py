@@ -20,7 +20,7 @@ class ForbiddenError(Error):
 
 
 class SignatureError(Error):
-    """The address is not signed, or not with the server's key."""
+    """The URL is not signed, or not with the server's key."""
 
 
 class NotFoundError(Error):

@@ -1,4 +1,4 @@
-"""Signed addresses, computed as imgix does, so that its client libraries can make them."""
+"""Signed URLs, computed as imgix does, so that its client libraries can make them."""
 
 import base64
 import hmac
@@ -22,12 +22,12 @@ _SAFE_IN_QUERY = "%/!$&()*+,;=:@?"
 
 
 def sign(address: str, key: str, expires: float | datetime | timedelta | None = None) -> str:
-    """The address with its signature. `expires` is a Unix time, a moment, or a time from now."""
+    """The URL with its signature. `expires` is a Unix time, a moment, or a time from now."""
     if not key:
         raise OptionError("the signing key is empty; give the server's BMMV_SIGNING_KEY")
     parts = urlsplit(address)
     if not parts.path.startswith("/"):
-        raise OptionError(f"an address to sign has a path that starts with /, unlike {address!r}")
+        raise OptionError(f"a URL to sign has a path that starts with /, unlike {address!r}")
     replaced = ("s",) if expires is None else ("s", "expires", "expires64")
     path = quote(parts.path, _SAFE_IN_PATH)
     pairs = quote(parts.query, _SAFE_IN_QUERY).split("&")
@@ -39,24 +39,24 @@ def sign(address: str, key: str, expires: float | datetime | timedelta | None = 
 
 
 def check(raw_path: bytes, raw_query: bytes, key: str) -> int | None:
-    """Refuses an address that is not signed with this key, and returns when it expires."""
+    """Refuses a URL that is not signed with this key, and returns when it expires."""
     pairs = raw_query.split(b"&")
     given = [pair[2:] for pair in pairs if pair.startswith(b"s=")]
     if not given:
-        raise SignatureError("this address needs a signature; make one with `bmmv sign`")
+        raise SignatureError("this URL needs a signature; make one with `bmmv sign`")
     signed = b"&".join(pair for pair in pairs if not pair.startswith(b"s="))
     right = hmac.compare_digest(given[0], signature(key, raw_path, signed).encode())
     # MD5 can be extended without the key, but only through padding, which is not printable.
     if not right or len(given) > 1 or not _PRINTABLE.fullmatch(raw_path + raw_query):
         raise SignatureError(
-            "the signature does not match this address; sign it again after any change, "
+            "the signature does not match this URL; sign it again after any change, "
             "with the server's BMMV_SIGNING_KEY"
         )
     return check_expiry(raw_query)
 
 
 def check_expiry(raw_query: bytes) -> int | None:
-    """Refuses an address whose `expires` is past, and returns that time."""
+    """Refuses a URL whose `expires` is past, and returns that time."""
     times = []
     for pair in raw_query.decode("latin-1").split("&"):
         name, _, value = map(unquote, pair.partition("="))
@@ -66,12 +66,12 @@ def check_expiry(raw_query: bytes) -> int | None:
                 raise OptionError(f"expires is a Unix time in seconds, not {text!r}")
             times.append(int(float(text)))
     if times and min(times) <= time.time():
-        raise NotFoundError("this address has expired; ask for a new one")
+        raise NotFoundError("this URL has expired; ask for a new one")
     return min(times, default=None)
 
 
 def new_pass(key: str) -> tuple[str, str]:
-    """The name and value of a cookie with which the owner's gallery reads unsigned addresses."""
+    """The name and value of a cookie with which the owner's gallery reads unsigned URLs."""
     expires = str(int(time.time()) + PASS_SECONDS)
     return _pass_name(key), f"{expires}.{_seal(key, expires)}"
 

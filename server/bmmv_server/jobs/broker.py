@@ -32,7 +32,7 @@ class Broker:
     def __init__(self, settings: Settings) -> None:
         url = settings.broker.get_secret_value() if settings.broker else ""
         if not url.startswith(("redis://", "rediss://")):
-            raise OptionError("BMMV_BROKER must be an address such as redis://localhost:6379/0")
+            raise OptionError("BMMV_BROKER must be a URL such as redis://localhost:6379/0")
         url = _verifying(url)
         self._lease_seconds = max(2.0, 2 * settings.sweep_seconds)
         self._redis = redis.Redis.from_url(url, **_TIMEOUTS)

@@ -46,7 +46,7 @@ class GuardedConnection(HttpToolsProtocol):
         try:
             self.parser.feed_data(data)
         except httptools.HttpParserError:
-            self._refuse(400, "this is not valid HTTP; write a space in an address as %20")
+            self._refuse(400, "this is not valid HTTP; write a space in a URL as %20")
         except httptools.HttpParserUpgrade as upgrade:
             self._decline_upgrade(data[upgrade.args[0] :])
         if self._head_bytes > MAX_HEAD_BYTES:

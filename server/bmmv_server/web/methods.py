@@ -1,4 +1,4 @@
-"""What the routes say of an address: its methods, its label, and whether other sites may use it."""
+"""What the routes say of a URL: its methods, its label, and whether other sites may use it."""
 
 import re
 from collections.abc import Sequence

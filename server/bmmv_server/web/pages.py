@@ -82,7 +82,7 @@ def _send(request: Request, folder: Path, name: str, policy: str = _POLICY) -> R
         path = Path(found)
         content, etag = _load(path, about and about.st_mtime_ns, coding)
     except (OSError, ValueError):
-        raise NotFoundError("there is no such file; check the address") from None
+        raise NotFoundError("there is no such file; check the URL") from None
     headers = {"etag": etag.decode(), "vary": "Accept-Encoding", "cache-control": _FILE_CACHING}
     # The gallery's modules import each other, so after an upgrade none may come from the cache.
     if path.suffix == ".html" or name.startswith(("gallery/", "viewer/")):

@@ -4,7 +4,7 @@ from bmmv_server.web.replies import problems
 from bmmv_server.web.replies.described import Json
 
 _PROBLEM = {
-    "description": "A refusal that names its cause.",
+    "description": "An error that names its cause.",
     "content": {problems.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
 }
 
