@@ -1,5 +1,6 @@
 """Masks with smooth edges, which are 255 inside the shape."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,6 +32,21 @@ def rounded_rectangle(size: Size, radii: Sequence[float]) -> Image.Image:
             quarter = ellipse((2 * radius, 2 * radius)).crop((x, y, x + radius, y + radius))
             mask.paste(quarter, (right * (size[0] - radius), bottom * (size[1] - radius)))
     return mask
+
+
+def grown(mask: Image.Image, radius: int) -> Image.Image:
+    """With round corners: each row of a disc is a copy of the mask, widened and moved."""
+    wide, widened = np.array(mask), 0
+    result = wide.copy()
+    for rise in range(min(radius, mask.height - 1), -1, -1):
+        while widened < int(math.sqrt(radius * (radius + 0.5) - rise * rise)):
+            wide[:, 1:] = np.maximum(wide[:, 1:], wide[:, :-1])
+            wide[:, :-1] = np.maximum(wide[:, :-1], wide[:, 1:])
+            widened += 1
+        rest = mask.height - rise
+        np.maximum(result[rise:], wide[:rest], out=result[rise:])
+        np.maximum(result[:rest], wide[rise:], out=result[:rest])
+    return Image.fromarray(result)
 
 
 def painted(mask: Image.Image, colour: Colour) -> Image.Image:

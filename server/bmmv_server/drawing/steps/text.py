@@ -5,15 +5,13 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
-from PIL import Image, ImageFilter, ImageOps
+from PIL import Image, ImageFilter
 
 from bmmv.errors import OptionError
 from bmmv_server.drawing import typesetting
 from bmmv_server.drawing.placing import aligned, alignment, corner_of, faded, laid_over
-from bmmv_server.drawing.shapes import painted
+from bmmv_server.drawing.shapes import grown, painted
 from bmmv_server.drawing.step import BLACK, WHITE, Scene, Size, Step
-from bmmv_server.drawing.vips import to_vips, vips
 from bmmv_server.options import MAX_LENGTH, Colour, choice, colour, length, list_of, number, string
 
 MAX_CHARACTERS, MAX_LINES = 1000, 50
@@ -87,18 +85,34 @@ class Text(Step):
 
         shadow = self.txt_shad * unit
         reach = math.ceil(4 * shadow)
-        layer = faded(ImageOps.expand(ink, margin + reach), self.txt_color[3] / 2.55)
+        # Text may run far past the picture, where only its outline and shadow could reach in.
+        spare = math.ceil(outline) + reach
+        left, top = max(x - reach, -spare), max(y - reach, -spare)
+        right = max(min(x + box[0] + reach, size[0] + spare), left + 1)
+        bottom = max(min(y + box[1] + reach, size[1] + spare), top + 1)
+        layer = Image.new("RGBA", (right - left, bottom - top))
+        layer.paste(ink, (x + margin - left, y + margin - top))
+        layer = self._dressed(layer, outline, shadow, scene)
+        if self.txt_bg:
+            ground = Image.new("RGBA", layer.size)
+            ground.paste(
+                scene.ink(self.txt_bg), (x - left, y - top, x - left + box[0], y - top + box[1])
+            )
+            layer = Image.alpha_composite(ground, layer)
+        return layer, (left, top)
+
+    def _dressed(
+        self, ink: Image.Image, outline: float, shadow: float, scene: Scene
+    ) -> Image.Image:
+        letters, layer = ink.getchannel("A"), faded(ink, self.txt_color[3] / 2.55)
         if outline:
-            shape = _grown(ImageOps.expand(ink.getchannel("A"), margin + reach), outline)
-            layer = Image.alpha_composite(painted(shape, scene.ink(self.txt_line_color)), layer)
+            edge = painted(grown(letters, max(round(outline), 1)), scene.ink(self.txt_line_color))
+            layer = Image.alpha_composite(edge, layer)
         if shadow:
             shape = layer.getchannel("A").rotate(0, translate=(round(shadow),) * 2)
             shape = shape.filter(ImageFilter.GaussianBlur(shadow))
             layer = Image.alpha_composite(painted(shape, _SHADOW), layer)
-        if self.txt_bg:
-            ground = ImageOps.expand(Image.new("RGBA", box, scene.ink(self.txt_bg)), reach)
-            layer = Image.alpha_composite(ground, layer)
-        return layer, (x - reach, y - reach)
+        return layer
 
     def _set(self, width: float, align: float, scene: Scene) -> typesetting.Block:
         font, ink = typesetting.font_named(self.txt_font, scene.fonts), scene.ink(self.txt_color)
@@ -112,11 +126,3 @@ class Text(Step):
                 line, face, width, end, "…" * ("ellipsis" in self.txt_clip)
             )
         return typesetting.paragraph(self.txt, face, width, align)
-
-
-def _grown(shape: Image.Image, radius: float) -> Image.Image:
-    """With round corners. A pixel that the shape only half covers reaches half a pixel less far."""
-    levels = np.atleast_3d(np.asarray(shape))
-    nearest, found = vips().Image.fill_nearest(to_vips(levels), distance=True)
-    grown = ((nearest / 255 + radius - found["distance"]) * 255).cast("uchar")
-    return Image.fromarray(grown.numpy().reshape(levels.shape[:2]))
