@@ -10,6 +10,7 @@ from skimage import data
 import bmmv
 from bench.previews.subjects import saved
 from bmmv.sizes import Region
+from bmmv_server import render
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.step import Frame
 from bmmv_server.drawing.steps.smart_crop import SmartCrop
@@ -53,3 +54,21 @@ def lanczos(pixels, width, height):
 def psnr(pixels, expected):
     assert pixels.shape == expected.shape
     return 10 * np.log10(255**2 / max(np.mean((pixels.astype(float) - expected) ** 2), 1e-9))
+
+
+def flat(colour, width=60, height=40):
+    return np.full((height, width, len(colour)), colour, np.uint8)
+
+
+def edited(pixels, options, **folders):
+    """As RGBA, through a PNG."""
+    file = pixels if isinstance(pixels, bytes) else file_of(pixels)
+    picture = render(file, f"fm=png&{options}", **folders)
+    result = opened(picture.data).convert("RGBA")
+    assert result.size == (picture.width, picture.height)
+    return np.asarray(result)
+
+
+def box_of(found):
+    """The left, top, right and bottom of what is true."""
+    return Image.fromarray(found).getbbox()

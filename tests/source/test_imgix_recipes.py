@@ -127,6 +127,7 @@ def test_q_is_on_jpegs_scale():
 
 def test_what_changes_nothing_is_ignored():
     strays = "ixlib=js-3.8.0&v=3&t=1712345&background=%23fff&mark-w=9&rot=0&cs=tinysrgb&x64=!"
+    strays += "&ms=1712345&trim=false"
     assert recipe(f"w=50&{strays}&fill=blur&max-w=9&invert=false") == recipe("w=50")
 
 
@@ -137,6 +138,12 @@ def test_what_changes_nothing_is_ignored():
         ("auto=format,redeye", "auto=redeye"),
         ("fit=fill&fill=gen", "fill=gen"),
         ("fm=mp4", "fm=mp4"),
+        ("bri=101", "bri must be a number from -100 to 100"),
+        ("pad=20&w=40", "pad leaves no room"),
+        ("border=4", "border must"),
+        ("mask=corners&corner-radius=1,2", "corner-radius must"),
+        ("blend=red&blend-mode=mix", "blend-mode must"),
+        ("palette=css&prefix=a{", "prefix must"),
         ("maxbytes=8k", "max_bytes"),
         ("w=nan", "w must"),
         ("h=-5", "h must"),
@@ -152,6 +159,12 @@ def test_what_changes_nothing_is_ignored():
 def test_a_refusal_names_the_option(query, named):
     with pytest.raises(OptionError, match=named):
         recipe(query)
+
+
+def test_what_is_lacking_can_be_ignored_and_is_named():
+    options = parse_options(parse_qsl("w=50&nr=5&auto=redeye,compress&fm=mp4"), True)
+    assert options.ignored == ("nr", "auto=redeye", "fm=mp4")
+    assert options._replace(ignored=()) == parse_options(parse_qsl("w=50&auto=compress"))
 
 
 @given(

@@ -21,6 +21,7 @@ from bmmv_server.drawing.vips import from_vips, vips
 
 _MAX_PAGE_PIXELS = 1 << 30
 """Along a side of the whole page, of which a crop may show little. PDFium counts in 32 bits."""
+_ATTRIBUTE = re.compile(r"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _PDFIUM = threading.Lock()
 """It is not safe for threads, which `render` may be called from."""
 
@@ -36,16 +37,20 @@ class SvgDrawing:
         text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
         root = svg.ROOT.match(text)
         assert root
-        others = re.sub(r"""\s(width|height|x|y)\s*=\s*("[^"]*"|'[^']*')""", "", root["attributes"])
+        attributes = dict(_ATTRIBUTE.findall(root["attributes"]))
+        # Its own size is in any unit, and a style sheet may set it too.
+        style = attributes.get("style", '""')
+        attributes["style"] = f"{style[:-1]};width:{size[0]}px;height:{size[1]}px{style[-1]}"
+        attributes |= {"x": '"0"', "y": '"0"', "width": f'"{size[0]}"', "height": f'"{size[1]}"'}
+        start = " ".join([root["tag"], *(f"{name}={value}" for name, value in attributes.items())])
         self._prologue = text[: root.start("tag")]
-        self._drawing = (
-            f'{root["tag"]} width="{size[0]}" height="{size[1]}"{others}{text[root.end() :]}'
-        )
+        self._drawing = start + "/" * root["attributes"].endswith("/") + text[root.end() :]
 
     def scaled(self, region: Region, width: int, height: int, reduction: int) -> Pixels:
         """An outer drawing does the cropping and the scaling, so that no pixel is resampled."""
         outer = (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'style="width:{width}px;height:{height}px" '
             f'viewBox="{" ".join(map(str, region))}" preserveAspectRatio="none">'
         )
         data = f"{self._prologue}{outer}{self._drawing}</svg>".encode("latin-1")

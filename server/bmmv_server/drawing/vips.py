@@ -1,4 +1,4 @@
-"""libvips, which draws text and SVG and reads and writes GIF. It is loaded on first use."""
+"""libvips, which draws text and SVG and writes animated GIFs. It is loaded on first use."""
 
 import os
 from functools import cache
@@ -11,7 +11,7 @@ from bmmv.methods.interface import Pixels
 
 @cache
 def vips() -> Any:
-    """Call a loader by its name, such as `gifload`, so that no file chooses its own."""
+    """Call a loader by its name, such as `svgload_buffer`, so that no file chooses its own."""
     # Otherwise Pango would not see the fonts that we add on macOS.
     os.environ.setdefault("PANGOCAIRO_BACKEND", "fontconfig")
     import pyvips

@@ -1,5 +1,6 @@
 """`fm=json`: what a page must know of a picture before it arrives."""
 
+import io
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from fastapi import Request, Response
+from PIL import Image
 
 from bmmv.errors import Error
 from bmmv_server.cache.bodies import Body
@@ -39,6 +41,11 @@ async def metadata(
     # The file's own facts are still worth having where no picture can be made.
     try:
         width, height = _still(options, facts).result_size
+        if options.finders or (options.fit or "").startswith("facearea"):
+            # Only drawing it shows what is left after trimming, or where the faces are.
+            drawn = await answer(request, services.library, path, partial(_still, options))
+            assert drawn.body
+            width, height = Image.open(io.BytesIO(drawn.body.data)).size
         fields["Output"] = {"PixelWidth": width, "PixelHeight": height}
         for name, look in _INLINE.items() if facts.encoded or not is_large_scan(facts) else ():
             found = await answer(request, services.library, path, partial(_inline, options, *look))
@@ -54,8 +61,8 @@ async def metadata(
 
 
 def _still(options: Options, facts: Facts, quality: int = 75) -> Recipe:
-    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", frame=1)
-    return recipe_for(plain._replace(fm="webp", q=quality), facts)
+    plain = options._replace(auto=(), lossless=False, max_bytes=None, cs="srgb", palette=None)
+    return recipe_for(plain._replace(fm="webp", q=quality, frame=options.frame or 1), facts)
 
 
 def _inline(options: Options, side: int, quality: int, facts: Facts) -> Recipe:

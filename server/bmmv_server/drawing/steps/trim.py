@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from bmmv.methods.interface import Pixels
@@ -14,6 +15,7 @@ from bmmv_server.options import Colour, choice, colour, number
 
 _MOST_PIXELS = 16_000_000
 """A larger image is judged at this size."""
+_BLOCK = 8
 
 _MODE = choice("Cuts away a plain margin.", "auto", "color", "alpha", "colorunlessalpha")
 
@@ -55,8 +57,9 @@ class Trim(Finder):
         far = distance > self.trim_md
         pairs = far & (np.roll(far, 1, 0) | np.roll(far, -1, 0))
         columns, rows = _lines(pairs & (np.roll(pairs, 1, 1) | np.roll(pairs, -1, 1)))
-        varied = (distance.std(axis, np.float32) > self.trim_sd for axis in (0, 1))
-        return columns | next(varied), rows | next(varied)
+        columns |= distance.std(0, np.float32) > self.trim_sd
+        rows |= distance.std(1, np.float32) > self.trim_sd
+        return columns & ~_ringing(distance.max(0)), rows & ~_ringing(distance.max(1))
 
     def _span(self, content: NDArray[np.bool_], whole: int) -> Size:
         found, scale = np.flatnonzero(content), whole / len(content)
@@ -64,6 +67,12 @@ class Trim(Finder):
         pad = max(round(self.trim_pad), -((end - start - 1) // 2))
         start, end = max(start - pad, 0), min(end + pad, whole)
         return start, end - start
+
+
+def _ringing(peaks: Pixels) -> NDArray[np.bool_]:
+    """The faint lines that a JPEG leaves beside a strong edge, within one of its blocks."""
+    nearby = sliding_window_view(np.pad(peaks, _BLOCK), 2 * _BLOCK + 1).max(axis=1)
+    return np.asarray(peaks < nearby // 5)
 
 
 def _lines(content: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

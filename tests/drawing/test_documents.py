@@ -1,0 +1,100 @@
+"""SVG and PDF."""
+
+import gzip
+import io
+
+import numpy as np
+import pytest
+from drawing_rig import edited, file_of, flat
+from PIL import Image
+
+import bmmv
+from bmmv_server import render
+
+HALF = '<rect width="100" height="100" fill="#f00"/>'
+
+
+def svg(body=HALF, attributes='viewBox="0 0 200 100"'):
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {attributes}>{body}</svg>'
+
+
+def pdf():
+    first, second = Image.new("RGB", (80, 40), "red"), Image.new("RGB", (40, 80), "blue")
+    second.paste("lime", (0, 40, 40, 80))
+    first.save(file := io.BytesIO(), "pdf", save_all=True, append_images=[second])
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        svg().encode("utf-8-sig"),
+        ('\ufeff<?xml version="1.0" encoding="UTF-16"?>' + svg()).encode("utf-16-be"),
+        ("\ufeff" + svg()).encode("utf-16-le"),
+        svg().replace("<", "<s:").replace("<s:/", "</s:").replace("xmlns", "xmlns:s").encode(),
+        gzip.compress(svg().encode()),
+        svg(attributes='style="width:9px" x="50" viewBox="0,0,200,100" id="a>b"').encode(),
+    ],
+    ids=["bom", "big-endian", "little-endian", "prefixed", "packed", "styled"],
+)
+def test_an_svg_is_passed_on_or_drawn_sharp(file):
+    passed = render(file, "w=20&auto=format")
+    assert (passed.media_type, passed.width, passed.height) == ("image/svg+xml", 200, 100)
+    assert passed.data in (file, svg().encode())
+    assert edited(file, "w=600")[150, :, 3].tolist() == [255] * 300 + [0] * 300
+
+
+@pytest.mark.parametrize(
+    ("attributes", "size"),
+    [
+        ('width="127mm" height="63.5mm" viewBox="0 0 200 100"', (480, 240)),
+        ('height="72pt" viewBox="0 0 200 100"', (192, 96)),
+        ('width="100%" height="100%" viewBox="-5 -5 2e2 100"', (200, 100)),
+        ("", (300, 150)),
+    ],
+)
+def test_an_svg_has_the_size_that_a_browser_gives_it(attributes, size):
+    assert edited(svg(attributes=attributes).encode(), "").shape[1::-1] == size
+
+
+def test_a_part_of_an_svg_and_its_units():
+    drawing = svg('<rect width="1in" height="1in"/>', 'width="2in" height="1in"').encode()
+    assert edited(drawing, "rect=94,0,4,2&w=40")[0, :, 3].tolist() == [255] * 20 + [0] * 20
+
+
+def test_an_svg_reads_no_file(tmp_path):
+    (tmp_path / "a.png").write_bytes(file_of(flat((255, 0, 0))))
+    (text := tmp_path / "a.txt").write_text("WWW")
+    names = "a.png", tmp_path / "a.png", (tmp_path / "a.png").as_uri()
+    body = "".join(f'<image href="{name}" width="99" height="99"/>' for name in names)
+    include = (
+        f'<include xmlns="http://www.w3.org/2001/XInclude" href="{text.as_uri()}" parse="text">'
+    )
+    body += f'<text y="50">{include}<fallback/></include></text>'
+    (path := tmp_path / "a.svg").write_text(svg(body))
+    assert edited(render(path, "fm=png").data, "")[..., 3].max() == 0
+    entity = f'<!DOCTYPE svg [<!ENTITY x SYSTEM "{text.as_uri()}">]>{svg("<text>&x;</text>")}'
+    with pytest.raises(bmmv.DamagedError, match="cannot be drawn"):
+        render(entity.encode(), "fm=png")
+
+
+def test_a_page_of_a_pdf():
+    assert render(pdf(), "w=160").media_type == "image/jpeg"
+    assert np.allclose(edited(pdf(), "w=160"), flat((255, 0, 0, 255), 160, 80), atol=4)
+    assert edited(pdf(), "page=2").shape[:2] == (80, 40)
+    assert np.allclose(edited(pdf(), "page=2&rect=0,60,40,20"), (0, 255, 0, 255), atol=4)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "words"),
+    [
+        (pdf(), "page=3", "page must be from 1 to 2"),
+        (pdf()[:300], "", "PDF file is damaged"),
+        (svg("<g>").encode(), "fm=png", "cannot be drawn"),
+        (gzip.compress(svg(" " * (16 << 20)).encode(), 1), "", "at most 16777216 bytes"),
+    ],
+    ids=["page", "pdf", "svg", "bomb"],
+)
+def test_refusals(file, options, words):
+    with pytest.raises(bmmv.Error, match=words):
+        render(file, options)
