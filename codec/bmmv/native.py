@@ -19,7 +19,7 @@ _ERRORS: dict[int, tuple[type[Error], str]] = {
     4: (DamagedError, "the .bmmv file is damaged; copy or download it again"),
     TOO_LARGE: (LimitError, "the .bmmv data is over 2 GiB, or has too many tiny chunks to cut"),
     6: (LimitError, "there is not enough memory for this image"),
-    9: (DamagedError, "the appended bytes belong to another image, or to a different cut"),
+    9: (DamagedError, "this part belongs to another image, or continues a cut that was not given"),
 }
 
 
