@@ -1,4 +1,4 @@
-"""Measures renditions, previews and tiles on a folder of large photos, as Markdown tables."""
+"""Measures resized pictures, renditions and tiles on a folder of photos, as Markdown tables."""
 
 import argparse
 import sys
@@ -10,11 +10,11 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from bench.common.images import image_paths, load, mosaic
 from bench.common.report import hardware
-from bench.previews import rates, renditions, thumbnails, tiles
+from bench.previews import looks, rates, renditions, thumbnails, tiles
 from bench.previews.subjects import Subject, saved
 from bmmv.methods.interface import Pixels
 
-_PARTS = ("renditions", "scores", "times", "rates", "tiles")
+_PARTS = ("looks", "weights", "renditions", "scores", "times", "rates", "tiles")
 _WIDTHS = (240, 420, 700, 1100, 1700)
 _TIMED_WIDTHS = (320, 800, 1600)
 _CELL = 1000
@@ -27,24 +27,34 @@ def main(arguments: list[str]) -> None:
     add("--only", choices=_PARTS)
     add("--repeats", type=int, default=5, help="each time is the best of this many")
     add("--images", type=int, metavar="N", help="only the first N photos")
+    add("--sharp", type=Path, metavar="FOLDER", help="where `npm install sharp` was run")
     asked = parser.parse_args(arguments)
     if asked.repeats < 1 or (asked.images is not None and asked.images < 1):
         parser.error("--repeats and --images must be at least 1")
-    photos = [load(path) for path in image_paths(asked.folder)[: asked.images]]
+    paths = image_paths(asked.folder)[: asked.images]
     print(f"{hardware()}.\n")
     with tempfile.TemporaryDirectory() as folder:
         for part in [asked.only] if asked.only else _PARTS:
-            for table in _tables(part, photos, Path(folder), asked.repeats):
+            for table in _tables(part, paths, Path(folder), asked.repeats, asked.sharp):
                 print(table, end="\n\n", flush=True)
 
 
-def _tables(part: str, photos: Sequence[Pixels], folder: Path, repeats: int) -> Iterator[str]:
+def _tables(
+    part: str, paths: Sequence[Path], folder: Path, repeats: int, sharp: Path | None
+) -> Iterator[str]:
     def jpeg(pixels: Pixels) -> Subject:
         return Subject.of(saved(pixels, "jpeg", quality=92), folder)
 
     def png(pixels: Pixels) -> Subject:
         return Subject.of(saved(pixels, "png", compress_level=3), folder)
 
+    photos = [load(path) for path in paths]
+    if part == "looks":
+        yield from looks.report(photos, folder, sharp)
+        return
+    if part == "weights":
+        yield from looks.weights(paths)
+        return
     if part == "renditions":
         yield from renditions.report([png(photo) for photo in photos], _WIDTHS)
         return

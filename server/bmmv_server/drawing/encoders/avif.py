@@ -14,36 +14,37 @@ from bmmv_server.drawing.encoders.format import (
 _SMALL_PIXELS = 600_000
 _SPEEDS = {"quick": (9, 9, 9), "usual": (7, 7, 9), "best": (5, 6, 8)}
 """For a small, a middling and a large picture."""
-_LAYERED_BYTES = 16_500
-"""Of the quick effort's file, which is about an eighth larger than the others."""
+_LAYERED_BYTES = 17_000
+"""Of the quick effort's file, which is at least an eighth larger than the best."""
+_LEAST_LAYERED_SIDE = 64
 _FIRST_LAYER = libavif.Layer(quality=10, shrunk=4)
-"""Up to this quality, libavif codes the layers as two stills, which costs no more time than one."""
-# Of what speed 5 tries beyond speed 6, these take the most time and save the fewest bytes.
-_FEWER_SHAPES = {"enable-ab-partitions": "0", "enable-1to4-partitions": "0"}
+"""Up to this quality, libavif codes the layers as two stills, which takes no more time than one.
+An eighth of the width would save 1% of the file, but bends what it shows."""
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
-    count, opaque = pixels[..., 0].size, pixels.shape[2] % 2
+    count, is_best = pixels[..., 0].size, writing.effort == "best"
     speed = _SPEEDS[writing.effort][(count > _SMALL_PIXELS) + (count > LARGE_PIXELS)]
     chroma = writing.chroma or "4:4:4"
     if writing.effort != "quick" and libavif.is_tested():
-        # Scaled layers of alpha have failed to decode.
-        may_layer = writing.progressive and opaque and libavif.layers_are_cheap(speed)
-        first = [_FIRST_LAYER] if may_layer and _is_heavy(pixels, writing) else []
-        if first or writing.effort == "best":
-            colours = np.asarray(as_image(pixels).convert("RGB" if opaque else "RGBA"))
-            layers = [*first, libavif.Layer(writing.quality)]
-            bits, options = (10, _FEWER_SHAPES) if writing.effort == "best" else (8, {})
-            return libavif.encode(colours, layers, speed, bits, chroma, metadata(writing), options)
+        is_layered = libavif.layers_are_cheap(speed) and _wants_layers(pixels, writing)
+        if is_best or is_layered:
+            layers = [*([_FIRST_LAYER] if is_layered else []), libavif.Layer(writing.quality)]
+            colours = np.asarray(as_image(pixels).convert("RGB" if pixels.shape[2] % 2 else "RGBA"))
+            bits = 10 if is_best else 8
+            return libavif.encode(colours, layers, speed, bits, chroma, metadata(writing))
     # The bytes of an AVIF depend on its threads, and every server must give the same.
     settings = {"quality": writing.quality, "speed": speed, "subsampling": chroma, "max_threads": 1}
     return saved(as_image(pixels), "avif", writing, **settings)
 
 
-def _is_heavy(pixels: Pixels, writing: Writing) -> bool:
-    if pixels[..., 0].size > LARGE_PIXELS // 2:
-        return True
-    return len(write(pixels, writing._replace(effort="quick"))) > _LAYERED_BYTES
+def _wants_layers(pixels: Pixels, writing: Writing) -> bool:
+    height, width, channels = pixels.shape
+    # Scaled layers of alpha have failed to decode.
+    if not writing.progressive or channels % 2 == 0 or min(height, width) < _LEAST_LAYERED_SIDE:
+        return False
+    is_large = height * width > LARGE_PIXELS // 2
+    return is_large or len(write(pixels, writing._replace(effort="quick"))) > _LAYERED_BYTES
 
 
 FORMAT = Format(

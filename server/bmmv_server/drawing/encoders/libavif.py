@@ -92,9 +92,8 @@ def encode(
     bits: int,
     chroma: str,
     metadata: Mapping[str, bytes],
-    options: Mapping[str, str],
 ) -> bytes:
-    """`pixels` are RGB or RGBA, `metadata` has Pillow's names, and `options` are libaom's."""
+    """`pixels` are RGB or RGBA, and `metadata` has Pillow's names."""
     library, pixels = _library(), np.ascontiguousarray(pixels)
     height, width, channels = pixels.shape
     with ExitStack() as stack:
@@ -112,8 +111,6 @@ def encode(
         encoder = _Encoder.from_address(_created("Encoder"))
         stack.callback(library.avifEncoderDestroy, byref(encoder))
         encoder.speed, encoder.extra_layers = speed, len(layers) - 1
-        for name, value in options.items():
-            _call("EncoderSetCodecSpecificOption", byref(encoder), name.encode(), value.encode())
         for quality, shrunk in layers:
             encoder.quality = encoder.alpha_quality = quality
             encoder.scale[:] = 1, shrunk, 1, shrunk
