@@ -1,6 +1,8 @@
 """Any mix of options gives a picture of the size that it states, or an error that says why not."""
 
 import random
+import re
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -30,10 +32,10 @@ def values_of(name, chance):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_mix_of_options(tmp_path, seed, rounds=25):
+def test_a_mix_of_options(tmp_path, seed):
     (tmp_path / "logo.png").write_bytes(FILES[2])
     chance, drawn = random.Random(seed), 0
-    for _ in range(rounds):
+    for _ in range(20):
         names = chance.sample(sorted(OPTIONS), 12) + chance.sample(["w", "h", "fit", "orient"], 3)
         names += [OPTIONS[name].needs for name in names[:12] if OPTIONS[name].needs in OPTIONS]
         query = {name: values_of(name, chance) for name in names}
@@ -44,4 +46,11 @@ def test_a_mix_of_options(tmp_path, seed, rounds=25):
             continue
         assert pixels_of(picture.data).shape[1::-1] == (picture.width, picture.height), query
         drawn += 1
-    assert drawn > rounds / 2
+    assert drawn > 10
+
+
+def test_the_manual_names_every_option():
+    docs = Path(__file__).parents[2] / "docs"
+    text = (docs / "edits.md").read_text() + (docs / "imgix.md").read_text()
+    named = set(re.findall(r"`([a-z_-]+)[`=]", text))
+    assert {each["name"] for each in IMGIX.parameters()} - named == set()

@@ -7,16 +7,16 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageEnhance
+from PIL import Image
 
-from bmmv_server.drawing.step import Scene, Step, recoloured
+from bmmv_server.drawing.step import Scene, Step
 from bmmv_server.options import flag, number
 
 _LEVELS = np.linspace(0, 1, 256)
 _STOPS, _GAMMA = 3, 2.2
-_CLIPPED, _MOST_TRIMMED = 0.005, 0.25
+_CLIPPED, _MOST_TRIMMED = 0.002, 0.2
 """The fraction of the pixels that enhancing may clip at each end, and of the range at each end."""
-_MIDDLE_GREY, _SATURATION = 0.46, 1.1
+_MIDDLE_GREY = 0.46
 
 _amount = partial(number, least=-100, most=100)
 
@@ -49,14 +49,13 @@ class Enhance(Step):
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
         # A curve for each frame would flicker.
-        curved = _curved(picture, scene.once(self, lambda: _best_curve(picture)))
-        return recoloured(curved, lambda rgb: ImageEnhance.Color(rgb).enhance(_SATURATION))
+        return _curved(picture, scene.once(self, lambda: _best_curve(picture)))
 
 
 def _best_curve(picture: Image.Image) -> NDArray[np.float64]:
     """Stretches the tones over the whole range, and moves their median towards middle grey."""
     shown = picture.getchannel("A") if picture.has_transparency_data else None
-    counts = np.cumsum(picture.convert("L").histogram(shown))
+    counts = np.reshape(picture.convert("RGB").histogram(shown), (3, 256)).sum(axis=0).cumsum()
     dark, median, bright = _LEVELS[
         np.searchsorted(counts, counts[-1] * np.array([_CLIPPED, 0.5, 1 - _CLIPPED]))
     ]
