@@ -26,7 +26,7 @@ def running_server(store: Path, log: int | None = None, **settings: str) -> Iter
     )
     try:
         assert process.stdout
-        (address, *_) = re.findall(r"http://[\d.:]+", process.stdout.readline())
+        (*_, address) = re.findall(r"http://[\d.:]+", process.stdout.readline())
         with httpx.Client(base_url=address, trust_env=False, timeout=60) as http:
             http.get("/healthz").raise_for_status()
             yield http

@@ -27,6 +27,7 @@ _DELIVERY = {
     "score",
 }
 _RESHAPING = {"border", "or", "orient", "pad", "preset", "rect", "rot", "trim"}
+_FITS_CROPPING = ("crop", "min")
 _FITS_INSIDE = ("clip", "max")
 _NUMBER = r"[0-9]*\.?[0-9]+"
 
@@ -90,48 +91,40 @@ class Planner:
             raise ValueError("leave out dpr: the browser picks a density from srcset")
         w, h = options.pop("w", None), options.pop("h", None)
         width, height = _pixels("width", width or w), _pixels("height", height or h)
-        preset = "preset" in options
-        chosen = None if preset else _chosen_ratio(width, height, options.pop("ar", None))
-        info = self._info(path, options) if placeholder or not (width and height) else None
-        if not preset:
-            options.setdefault("fit", "min" if chosen else "max")
+        # A preset has its own size and shape, and a server may allow nothing beside it.
+        resizable, ratio = "preset" not in options, None
+        if resizable:
+            ratio = _chosen_ratio(width, height, options.pop("ar", None))
+            options.setdefault("fit", "min" if ratio else "max")
 
-        natural = _natural_size(info, options)
-        ratio = chosen or (natural[0] / natural[1] if natural else None)
-        if height and ratio and not width:
-            width = _whole(height * ratio)
-        widths: Sequence[int] = ()
-        src_width = None
-        if height and not width:
-            options["h"] = height * _MAX_DENSITY
-        elif not preset:
-            widest = natural and natural[0]
-            if natural and chosen and options["fit"] not in _FITS_INSIDE:
-                widest = min(natural[0], _whole(natural[1] * chosen))
-            widths = self._widths(width, widest, ratio)
+        info = self._info(path, options) if placeholder or not (width and height) else None
+        largest = _largest_size(info, options, ratio)
+        shape = ratio or (largest[0] / largest[1] if largest else None)
+        if height and shape:
+            width = width or _whole(height * shape)
+
+        widths, src_width = [], None
+        if resizable and height and not width:
+            options["h"] = height  # With no shape, there are no widths to offer.
+        elif resizable:
+            widths = self._widths(width, largest[0] if largest else None, shape)
             src_width = next((w for w in widths if w >= (width or _SRC_WIDTH)), widths[-1])
             sizes = sizes or (f"(max-width: {width}px) 100vw, {width}px" if width else "100vw")
-            width = width or widest
-        elif natural:
-            width = width or natural[0]
-        if width and ratio and not height:
-            height = _whole(width / ratio)
 
-        # A placeholder would show through transparent parts for good.
-        opaque = info and not info.has_alpha and not str(options.get("fit")).startswith("fill")
+        width = width or (largest[0] if largest else None)
         return Layout(
-            self.urls,
-            path,
-            options,
-            attributes,
-            width,
-            height,
-            chosen,
-            widths,
-            src_width,
-            sizes if widths else None,
-            info,
-            info.placeholder if info and placeholder and opaque and natural else None,
+            urls=self.urls,
+            path=path,
+            options=options,
+            attributes=attributes,
+            width=width,
+            height=height or (_whole(width / shape) if width and shape else None),
+            ratio=ratio,
+            widths=widths,
+            src_width=src_width,
+            sizes=sizes if widths else None,
+            info=info,
+            placeholder=_placeholder(info, options) if placeholder and largest else None,
         )
 
     def _info(self, path: str, options: Mapping[str, object]) -> ImageInfo | None:
@@ -157,10 +150,24 @@ class Planner:
         return sorted({max(step, 2) for step in (*own, *steps)})
 
 
-def _natural_size(info: ImageInfo | None, options: Mapping[str, object]) -> tuple[int, int] | None:
-    if info is None or info.output or _RESHAPING & options.keys():
-        return info.output if info else None
-    return info.width, info.height
+def _largest_size(
+    info: ImageInfo | None, options: Mapping[str, object], ratio: float | None
+) -> tuple[int, int] | None:
+    """The largest picture of this shape that needs no enlarging."""
+    if info is None or (info.output is None and _RESHAPING & options.keys()):
+        return None
+    width, height = info.output or (info.width, info.height)
+    if ratio is None:
+        return width, height
+    width = (min if options["fit"] in _FITS_CROPPING else max)(width, _whole(height * ratio))
+    return width, _whole(width / ratio)
+
+
+def _placeholder(info: ImageInfo | None, options: Mapping[str, object]) -> str | None:
+    """None where it would show through transparent parts or padding for good."""
+    if info is None or info.has_alpha or options.get("fit") in ("fill", "fillmax"):
+        return None
+    return info.placeholder
 
 
 def _chosen_ratio(width: int | None, height: int | None, ar: object) -> float | None:
@@ -178,7 +185,7 @@ def _pixels(name: str, value: object) -> int | None:
     """Templates give numbers as text, and a missing variable as empty text."""
     if value is None or value == "":
         return None
-    if not re.fullmatch(_NUMBER, str(value)) or not float(str(value)):
+    if not re.fullmatch(_NUMBER, str(value)) or float(str(value)) < 1:
         raise ValueError(f"{name} must be a number of pixels, not {value!r}")
     return _whole(float(str(value)))
 
