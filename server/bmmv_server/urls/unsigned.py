@@ -26,7 +26,9 @@ _MOST_DPR = 3
 
 _OUTPUT = {"fm", "auto", "dl"}
 _SIZES = {"w", "h", "dpr", "ar", "q", "fit"}
-_FITS = {"clip", "max", "min", "crop", "inside", "cover", "outside"}
+_SHAPING_FITS = ("crop", "min", "fill", "fillmax")
+_FITS = {*_SHAPING_FITS, "clip", "max", "inside", "cover", "outside"}
+_ENLARGING_FITS = (None, "clip", "crop", "fill")
 _FOR_THE_ELEMENT = {("fm", "bmmv"), ("fm", "json")}
 _AT_IMAGES = {"size", "have", "width", "height", "dpr", "fit", "quality"}
 
@@ -56,11 +58,11 @@ class Limits:
     def imgix(self, options: Options, facts: Facts) -> Options:
         sides = zip((options.w, options.h), (facts.width, facts.height), strict=True)
         asked = [(side * whole if side <= 1 else side) * options.dpr for side, whole in sides]
-        crops = options.fit in ("crop", "min")
-        shape = (options.ar or (all(asked) and asked[0] / asked[1])) if crops else 0
+        stated = options.ar or (all(asked) and asked[0] / asked[1])
+        shape = stated if options.fit in _SHAPING_FITS else 0
         width, height = self._box(asked, shape, options.fit == "outside", facts)
-        enlarges = any(asked) and options.fit in (None, "clip", "crop")
-        fit = ("crop" if enlarges else "min") if height else (None if enlarges else "max")
+        enlarges = any(asked) and options.fit in _ENLARGING_FITS
+        fit = options.fit if height else None if enlarges else "max"
         options = options._replace(w=width, h=height, dpr=1, ar=None, fit=fit if width else None)
         return options._replace(q=None if options.q is None else _nearest(options.q, _QUALITIES))
 
