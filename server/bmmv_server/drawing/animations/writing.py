@@ -7,7 +7,7 @@ import numpy as np
 
 from bmmv_server.drawing.animations import avif_loops
 from bmmv_server.drawing.animations.reading import Timed
-from bmmv_server.drawing.encoders.format import Writing, as_image, saved
+from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Writing, as_image, saved
 from bmmv_server.drawing.vips import to_vips, vips
 
 _GIF_TICK, _LEAST_GIF_DELAY, _MOST_GIF_DELAY = 10, 20, 655_350
@@ -43,7 +43,9 @@ def _gif(frames: Sequence[Timed], mode: str, plays: int, writing: Writing) -> by
     delays = [min(each, _MOST_GIF_DELAY) for each in _delays(frames, _GIF_TICK, _LEAST_GIF_DELAY)]
     strip.set_type(vips().GValue.array_int_type, "delay", delays)
     strip.set_type(vips().GValue.gint_type, "loop", plays)
-    data: bytes = strip.gifsave_buffer(page_height=pages[0].height)
+    # The lower effort takes a quarter of the time, for coarser colours and a tenth more bytes.
+    effort = 3 if strip.width * strip.height > LARGE_PIXELS else 7
+    data: bytes = strip.gifsave_buffer(page_height=pages[0].height, effort=effort)
     return data[:-1] + _gif_comment(writing.notices.comment()) + data[-1:]
 
 
