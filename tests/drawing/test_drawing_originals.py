@@ -62,6 +62,13 @@ def test_no_options_give_the_same_pixels_in_no_more_bytes_and_no_location(name, 
     assert ImageOps.exif_transpose(opened(picture.data)).size == (picture.width, picture.height)
 
 
+@pytest.mark.parametrize("name", ["gif", "png", "webp", "avif"])
+def test_an_animation_with_no_options_is_passed_on(name):
+    frames = {"save_all": True, "append_images": [Image.fromarray(SMALL_CAT[::-1])], "speed": 10}
+    assert render(original := file_of(SMALL_CAT, name, **frames)).data == original
+    assert b"somewhere" not in render(located(name, **frames)).data
+
+
 def test_what_browsers_would_show_wrongly_is_written_again():
     Image.fromarray(SMALL_CAT).convert("CMYK").save(cmyk := io.BytesIO(), "jpeg")
     assert opened(render(cmyk.getvalue()).data).mode == "RGB"

@@ -122,7 +122,7 @@ def test_the_format(query, accepted, facts, expected):
 
 def test_q_is_on_jpegs_scale():
     queries = ["", "auto=compress", "auto=compress&q=90", "q=0", "fm=avif", "fm=png&q=50"]
-    assert [recipe(query).quality for query in queries] == [75, 45, 90, 1, 60, None]
+    assert [recipe(f"w=99&{query}").quality for query in queries] == [75, 45, 90, 1, 60, None]
 
 
 def test_what_changes_nothing_is_ignored():

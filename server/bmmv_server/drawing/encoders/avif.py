@@ -12,7 +12,7 @@ from bmmv_server.drawing.encoders.format import (
 )
 
 _SMALL_PIXELS = 600_000
-_SPEEDS = {"quick": (9, 9, 9), "usual": (7, 7, 9), "best": (5, 6, 8)}
+_SPEEDS = {"quick": (9, 9, 9), "usual": (7, 7, 9), "best": (5, 6, 6)}
 """For a small, a middling and a large picture."""
 _LAYERED_BYTES = 17_000
 """Of the quick effort's file, which is at least an eighth larger than the best."""

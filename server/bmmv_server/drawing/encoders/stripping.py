@@ -27,6 +27,8 @@ _WEBP_PICTURE = (b"VP8X", b"ICCP", b"ANIM", b"ANMF", b"ALPH", b"VP8 ", b"VP8L")
 _WEBP_EXIF, _WEBP_XMP = 0x08, 0x04
 _GIF_PICTURE = re.compile(rb"\x2c|\x21\xf9|\x21\xff\x0bNETSCAPE2\.0")
 _AVIF_BOXES = set(b"ftyp meta mdat hdlr dinf pitm iloc iinf iref iprp idat grpl".split())
+_AVIF_BOXES |= set(b"moov mvhd trak tkhd tref edts mdia".split())
+_AVIF_TRACKS = {b"pict", b"auxv"}
 
 
 def stripped(path: Path, format_name: str, notices: Notices, pixels: int) -> bytes | None:
@@ -107,8 +109,14 @@ def _gif(data: memoryview, _: Notices) -> bytes:
 def _avif(data: memoryview, notices: Notices) -> bytes | None:
     """Its boxes point at each other by position, so Exif and XMP are overwritten where they are."""
     file, items, result = whole_file(data), heif.metadata_items(data), bytes(data)
-    boxes = {box.kind for box in (*file.children(), *file.child(b"meta").children(4))}
-    if not boxes <= _AVIF_BOXES or len(items) > len(dict(items)):
+    movie = list(file.child(b"moov").children())
+    tracks = [box for box in movie if box.kind == b"trak"]
+    boxes = [*file.children(), *file.child(b"meta").children(4), *movie]
+    # A track with a `meta` box of its own may hold a second copy of the metadata.
+    parts = {box.kind for track in tracks for box in track.children()}
+    kinds = {bytes(track.child(b"mdia").child(b"hdlr").body[8:12]) for track in tracks}
+    is_known = {box.kind for box in boxes} | parts <= _AVIF_BOXES and kinds <= _AVIF_TRACKS
+    if not is_known or b"meta" in parts or len(items) > len(dict(items)):
         return None
     exif = bytes(4) + (notices.exif() or Image.Exif().tobytes()).removeprefix(b"Exif\0\0")
     for kind, body in items:

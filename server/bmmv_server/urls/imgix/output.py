@@ -14,6 +14,8 @@ _SHOWN_BY_BROWSERS = ("jpeg", "png", "gif", "webp", "avif")
 _SHOWN_BY_OLD_BROWSERS = ("jpeg", "png", "gif")
 _NEVER_NEGOTIATED = ("bmmv", "blurhash")
 _QUALITY, _COMPRESSED_QUALITY = 75, 45
+_FINE_QUALITY = 95
+"""For an original that is wanted as it is, but has to be written again."""
 _SCORE, _COMPRESSED_SCORE = 75, 68
 _AVIF_QUALITIES = {0: 1, 20: 30, 45: 46, 75: 60, 90: 85, 100: 100}
 """JPEG's qualities, each with the AVIF quality that scores the same by SSIMULACRA 2.
@@ -41,10 +43,10 @@ def with_output(
     )
     is_bare = options._replace(dl=None, ignored=()) == Options()
     is_full_size = recipe.result_size == (facts.width, facts.height)
-    return recipe._replace(
-        capped=_is_capped(recipe, options, facts, accepted),
-        as_is=is_bare and is_full_size and facts.original_format in _SHOWN_BY_BROWSERS,
-    )
+    is_showable = facts.original_bytes and facts.original_format in _SHOWN_BY_BROWSERS
+    if is_bare and is_full_size and is_showable:
+        recipe = recipe._replace(as_is=True, quality=_FINE_QUALITY)
+    return recipe._replace(capped=_is_capped(recipe, options, facts, accepted))
 
 
 def is_negotiated(options: Options) -> bool:
