@@ -113,3 +113,12 @@ def test_every_frame_is_edited_and_one_can_be_chosen():
     assert [tuple(edited(file, more)[0, 0]) for more in ("", "frame=3")] == [RED, BLUE]
     with pytest.raises(bmmv.OptionError, match="frame must be from 1 to 3"):
         render(file, "frame=4")
+
+
+@pytest.mark.parametrize("source", ["png", "webp"])
+def test_frames_are_turned_upright(source):
+    exif, first = Image.Exif(), flat(RED)
+    exif[0x112], first[:, 30:] = 6, BLUE
+    frames, _ = frames_of(animated([first, flat(GREEN)], source, exif=exif), "fm=gif")
+    assert frames[1].shape == (60, 40, 4)
+    assert np.allclose(frames[0][[5, 55], 20], [RED, BLUE], atol=9)

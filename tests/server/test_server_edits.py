@@ -79,4 +79,6 @@ def test_a_plain_picture_loads_none_of_the_edits_libraries(site):
         "import sys, bmmv_server as s; s.render(sys.argv[1], 'w=99&fm=jpg'); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, site.source / "cat.png"])
-    assert {b"pyvips", b"pypdfium2", b"cv2", b"PIL.Image"} & set(loaded.split()) == {b"PIL.Image"}
+    assert {b"pyvips", b"pypdfium2", b"cv2", b"PIL.ImageFont", b"PIL.Image"} & set(
+        loaded.split()
+    ) == {b"PIL.Image"}

@@ -127,7 +127,7 @@ def test_q_is_on_jpegs_scale():
 
 def test_what_changes_nothing_is_ignored():
     strays = "ixlib=js-3.8.0&v=3&t=1712345&background=%23fff&mark-w=9&rot=0&cs=tinysrgb&x64=!"
-    strays += "&ms=1712345&trim=false"
+    strays += "&ms=1712345&trim=false&prefix=3k"
     assert recipe(f"w=50&{strays}&fill=blur&max-w=9&invert=false") == recipe("w=50")
 
 

@@ -21,6 +21,7 @@ from bmmv_server.drawing.vips import from_vips, vips
 
 _MAX_PAGE_PIXELS = 1 << 30
 """Along a side of the whole page, of which a crop may show little. PDFium counts in 32 bits."""
+_DECLARATION = re.compile(r"^<\?xml.*?\?>", re.DOTALL)
 _ATTRIBUTE = re.compile(r"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _PDFIUM = threading.Lock()
 """It is not safe for threads, which `render` may be called from."""
@@ -30,13 +31,11 @@ class SvgDrawing:
     def __init__(self, path: Path, size: Size) -> None:
         data = svg.read(path)
         if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            data = re.sub(
-                r"^<\?xml.*?\?>", "", data.decode("utf-16", "replace"), flags=re.S
-            ).encode()
+            data = _DECLARATION.sub("", data.decode("utf-16", "replace")).encode()
         # Latin-1 keeps every byte, whatever the encoding is.
         text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-        root = svg.ROOT.match(text)
-        assert root
+        if not (root := svg.ROOT.match(text)):
+            raise DamagedError("the SVG cannot be drawn: it has stray characters before its root")
         attributes = dict(_ATTRIBUTE.findall(root["attributes"]))
         # Its own size is in any unit, and a style sheet may set it too.
         style = attributes.get("style", '""')

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import bidirectional
 
-from PIL import Image, ImageFont
+from PIL import Image
 
 from bmmv.errors import OptionError
 from bmmv_server.drawing.vips import from_vips, vips
@@ -24,6 +24,11 @@ _GENERIC = {"serif": "serif", "monospace": "monospace", "sans-serif": DEFAULT_FA
 _STYLES = re.compile(
     r"(?i)([ ,-]+(((semi|demi|extra|ultra)[ -]?)?(bold|light|condensed)"
     r"|thin|regular|medium|demi|black|heavy|italic|oblique)(italic)?)+$"
+)
+_RESPELT = (
+    ("[,-]|(?=italic)", " "),
+    ("(semi|demi|extra|ultra) *(?=bold|light|condensed)", r"\1-"),
+    ("demi(?!-)", "semi-bold"),
 )
 _TRIAL_SIZE = 12
 """Text is first set this small, to learn cheaply whether it is within the limit."""
@@ -62,25 +67,25 @@ def font_named(name: str, folder: Path | None) -> str:
     """Pango's description of a family with any styles, or of a file in the folder."""
     add_default_font()
     name = (_added(folder) if folder else {}).get(name.casefold(), name)
-    styles = _STYLES.search(name)
-    family = (name[: styles.start()] if styles else name).strip()
-    words = (
-        re.sub(r"(semi|demi|extra|ultra)[ -]?(?=[blc])", r"\1-", styles[0].lower())
-        if styles
-        else ""
-    )
-    words = re.sub(r"\bdemi\b(?!-)", "semi-bold", words.lstrip(" ,-").replace("italic", " italic"))
+    found = _STYLES.search(name)
+    family, styles = (name[: found.start()], found[0].lower()) if found else (name, "")
+    for spelling, pangos in _RESPELT:
+        styles = re.sub(spelling, pangos, styles)
+    # What looks like a style may be part of the family's name, as in Archivo Black.
+    named = f"{name.partition(',')[0]},{family},{DEFAULT_FAMILY}"
     # A named family would win over a generic one, wherever it stood in the list.
-    families = _GENERIC.get(family.lower(), f"{family},{DEFAULT_FAMILY}")
-    return f"{families}, {words.replace(',', ' ')}"
+    return f"{_GENERIC.get(family.lower(), named)}, {styles}"
 
 
 def paragraph(text: str, face: Type, width: float, align: float) -> Block:
-    """Wrapped to the width. `align` runs from 0 for left to 1 for right."""
+    """Wrapped to the width, unless that is 0. `align` runs from 0 for left to 1 for right."""
     factor = min(_TRIAL_SIZE / face.size, 1)
     trial = _set(text, face.times(factor), width * factor, align)
-    _check_size(trial.width / factor, trial.height / factor)
-    return _block(_set(text, face, width, align))
+    across, down = trial.width / factor, trial.height / factor
+    if across * down > MAX_PIXELS or max(across, down) > _MAX_SIDE:
+        raise _too_large()
+    image = _set(text, face, width, align)
+    return Block(Image.fromarray(from_vips(image)), image.yoffset)
 
 
 def shrunk_line(text: str, face: Type, width: float) -> Block:
@@ -103,9 +108,7 @@ def clipped_line(text: str, face: Type, width: float, end: str, ellipsis: str) -
 
 
 def _line(text: str, face: Type, width: float) -> Block:
-    trial = _set(text, face.times(factor := _TRIAL_SIZE / face.size))
-    _check_size(trial.width / factor, trial.height / factor)
-    ink, drop = _block(_set(text, face))
+    ink, drop = paragraph(text, face, 0, 0)
     # The small trial may have measured it a little short.
     return Block(ink.resize((min(ink.width, max(int(width), 1)), ink.height)), drop)
 
@@ -137,15 +140,6 @@ def _is_right_to_left(text: str) -> bool:
     return next(strong, "L") != "L"
 
 
-def _block(image: Any) -> Block:
-    return Block(Image.fromarray(from_vips(image)), image.yoffset)
-
-
-def _check_size(width: float, height: float) -> None:
-    if width * height > MAX_PIXELS or max(width, height) > _MAX_SIDE:
-        raise _too_large()
-
-
 def _too_large() -> OptionError:
     return OptionError(f"txt may cover at most {MAX_PIXELS:,} pixels; shorten it or lower txt-size")
 
@@ -153,6 +147,8 @@ def _too_large() -> OptionError:
 @cache
 def _added(folder: Path) -> dict[str, str]:
     """Makes the folder's fonts known to Pango, and gives their full names by their files'."""
+    from PIL import ImageFont
+
     names = {}
     for file in sorted(folder.rglob("*")):
         if file.suffix.lower() in _FONT_SUFFIXES:

@@ -42,10 +42,10 @@ class FaceCrop(Faces):
         largest, *others = sorted(faces, key=lambda face: -face.side)
         kept = [largest]
         for face in others:
-            needed = map(min, _round([*kept, face], _HEAD)[2:], region[2:])
+            needed = map(min, _box_around([*kept, face], _HEAD)[2:], region[2:])
             if all(side <= room for side, room in zip(needed, window, strict=True)):
                 kept.append(face)
-        x, y, _, _ = _round(kept, _HEAD)
+        x, y, _, _ = _box_around(kept, _HEAD)
         y -= _EYES * largest.side
         return region, frame._replace(focus=(x / region.width, y / region.height))
 
@@ -60,7 +60,7 @@ class FaceArea(Faces):
         faces = self.faces_in(region, frame, look)
         if not (faces := faces[self.index - 1 : self.index] if self.index else faces):
             return region, frame
-        x, y, width, height = _round(faces, self.pad)
+        x, y, width, height = _box_around(faces, self.pad)
         turn = Turn(frame.mirror, frame.turns)
         if shape := frame.width / frame.height if frame.width and frame.height else frame.ratio:
             across, down = turn.sides((shape, 1.0))
@@ -73,7 +73,7 @@ class FaceArea(Faces):
         return Region(region.x + left, region.y + top, *size), frame._replace(fit="crop")
 
 
-def _round(faces: list[Face], pad: float) -> tuple[float, float, float, float]:
+def _box_around(faces: list[Face], pad: float) -> tuple[float, float, float, float]:
     """The centre and the size of the box round these faces, each grown by `pad`."""
     left, top = (min(face[axis] - face.side * pad / 2 for face in faces) for axis in (0, 1))
     right, bottom = (max(face[axis] + face.side * pad / 2 for face in faces) for axis in (0, 1))

@@ -30,10 +30,10 @@ UNSUPPORTED = dict.fromkeys(sorted(_EFFECTS), UNREAD)
 
 def sifted(pairs: list[tuple[str, str]]) -> tuple[list[tuple[str, str]], tuple[str, ...]]:
     """The canonical pairs that bmmv supports, and a name for each thing that it does not."""
-    kept, lacking = [], []
+    kept, lacking, given = [], [], dict(pairs)
     for name, text in pairs:
         plain = text.lower()
-        if name in _MAY_BE_SWITCHED_OFF and plain in (*_SWITCHED_OFF, _DEFAULTS.get(name)):
+        if _does_nothing(name, plain, given):
             continue
         if name in _EFFECTS or (name == "frame" and "-" in text[1:]):
             lacking.append(name)
@@ -49,3 +49,11 @@ def refusal(option: str) -> OptionError:
     return OptionError(
         f"imgix's option {option!r} is not supported, and would change the picture; leave it out"
     )
+
+
+def _does_nothing(name: str, text: str, given: dict[str, str]) -> bool:
+    if name in ("prefix", "colors"):
+        return "palette" not in given
+    if name == "fill" and "fill" not in given.get("fit", "").lower():
+        return True
+    return name in _MAY_BE_SWITCHED_OFF and text in (*_SWITCHED_OFF, _DEFAULTS.get(name))
