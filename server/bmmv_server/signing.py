@@ -16,6 +16,8 @@ PASS_SECONDS = 3600
 
 _PRINTABLE = re.compile(rb"[!-~]*")
 _UNIX_TIME = re.compile(r"[0-9]{1,15}(\.[0-9]*)?")
+_PERHAPS_EXPIRES = re.compile(r"(?:^|&)([e%][^&=]{6,26})=([^&]*)")
+"""Its name may be escaped. A pattern passes over thousands of other names at no cost."""
 # What browsers leave unescaped. Were they to escape more, the signature would not match.
 _SAFE_IN_PATH = "%/!$&'()*+,;=:@"
 _SAFE_IN_QUERY = "%/!$&()*+,;=:@?"
@@ -58,8 +60,8 @@ def check(raw_path: bytes, raw_query: bytes, key: str) -> int | None:
 def check_expiry(raw_query: bytes) -> int | None:
     """Refuses a URL whose `expires` is past, and returns that time."""
     times = []
-    for pair in raw_query.decode("latin-1").split("&"):
-        name, _, value = map(unquote, pair.partition("="))
+    for pair in _PERHAPS_EXPIRES.findall(raw_query.decode("latin-1")):
+        name, value = map(unquote, pair)
         if name in ("expires", "expires64") and value:
             text = value if name == "expires" else from_base64(name, value)
             if not _UNIX_TIME.fullmatch(text):
