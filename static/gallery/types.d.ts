@@ -23,8 +23,13 @@ export interface Listing {
 export interface Setup {
   /** What comes between the gallery's own URL and the path of an image with imgix's options. */
   prefix: string;
-  signed: boolean;
   source: boolean;
+  presets: string[];
+  signed: boolean;
+  /** The limits on the URLs that the gallery offers. There are none where it signs them. */
+  widths: number[];
+  only_presets: boolean;
+  needs_pass: boolean;
   has_pass: boolean;
 }
 
@@ -88,6 +93,7 @@ export interface Field {
   choices?: [value: string, text: string][];
   initial?: string;
   placeholder?: string;
+  hint?: string;
   wide?: true;
   /** Whether it has an effect, given the fields before it. If not, it is hidden. */
   when?: (values: Values) => unknown;
@@ -96,7 +102,9 @@ export interface Field {
 }
 
 export interface FieldGroup {
-  title: string;
+  title?: string;
+  note?: string;
+  when?: Field["when"];
   /** Whether it starts unfolded even when none of its fields is set. */
   open?: true;
   fields: Field[];

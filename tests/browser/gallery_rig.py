@@ -1,12 +1,19 @@
 """What the gallery's tests share: its key, and ways to run what it offers to copy."""
 
+import re
 import subprocess
 
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect
-from viewer_rig import eventually
+from viewer_rig import eventually, photo
 
 OWNER = {"Authorization": "Bearer sesame"}
 KNOW_KEY = "try { sessionStorage.setItem('bmmv-key', 'sesame') } catch {}"
+
+
+def resized(width, height, of=None):
+    return np.asarray(Image.fromarray(photo() if of is None else of).resize((width, height)))
 
 
 def part(page, name):
@@ -14,7 +21,7 @@ def part(page, name):
 
 
 def snippet(page, title):
-    return page.locator(".snippet", has=page.get_by_role("heading", name=title))
+    return page.locator(".snippet", has=page.get_by_role("heading", name=re.compile(title)))
 
 
 def copied(page, title):

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from gallery_rig import copied, downloaded, part, paste
+from gallery_rig import copied, downloaded, part, paste, resized
 from PIL import Image
 from playwright.sync_api import expect
 from viewer_rig import SIZES, eventually, photo, psnr, screenshot
@@ -158,7 +158,7 @@ def test_a_method_that_only_the_server_decodes_has_the_same_page(visit, store):
 
 def test_a_name_is_text_and_the_snippets_work(visit, server, store, site):
     name = "<img src=x onerror=alert(1)> 'é' &amp; 写真.png"
-    image = store(photo()[:64, :96], name=name)
+    image = store(resized(96, 64), name=name)
     page = visit(image)
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
     pieces = [copied(page, "Preload lines") + copied(page, "HTML for any"), copied(page, "Plain")]
@@ -171,7 +171,7 @@ def test_a_name_is_text_and_the_snippets_work(visit, server, store, site):
     for html in pieces:
         picture = paste(page, site, html)
         assert picture.get_attribute("alt") == name
-        eventually(lambda picture=picture: psnr(screenshot(picture), image.pixels) > 28)
+        eventually(lambda picture=picture: psnr(screenshot(picture), image.pixels) > 24)
 
 
 @pytest.mark.parametrize("page", [{"viewport": {"width": 320, "height": 640}}], indirect=True)

@@ -1,4 +1,4 @@
-"""What only the gallery asks: the source's files, and a way past the signing key for the owner."""
+"""The routes that only the gallery uses."""
 
 import asyncio
 from functools import partial
@@ -7,13 +7,18 @@ from urllib.parse import quote, urlsplit, urlunsplit
 
 from fastapi import APIRouter, Query, Request, Response
 
+from bmmv.errors import Error
 from bmmv_server import signing
+from bmmv_server.drawing.step import Size
 from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.places.place import images_and_folders, is_allowed
 from bmmv_server.services import Services, WithServices
+from bmmv_server.settings import Settings
+from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.web.access import OWNER, pass_key
 from bmmv_server.web.gallery_listing import listing
 from bmmv_server.web.paths import public_prefix
+from bmmv_server.web.routes.imgix import requested_options
 
 _PAGE_LENGTH = 60
 
@@ -23,12 +28,16 @@ router = APIRouter(prefix="/gallery", include_in_schema=False)
 @router.get("/setup", name="page")
 async def describe_setup(request: Request, services: WithServices) -> dict[str, Any]:
     settings = services.settings
-    signed = settings.signing_key is not None
+    is_limited = _limits_offered_urls(settings)
     return {
         "prefix": f"{settings.source_prefix}/".removeprefix("/"),
-        "signed": signed,
         "source": services.source is not None,
-        "has_pass": signed and signing.has_pass(request.headers, _key(services)),
+        "presets": list(settings.presets),
+        "signed": settings.signing_key is not None,
+        "widths": settings.widths if is_limited and not settings.only_presets else (),
+        "only_presets": is_limited and settings.only_presets,
+        "needs_pass": settings.signing_key is not None or is_limited,
+        "has_pass": signing.has_pass(request.headers, pass_key(settings)),
     }
 
 
@@ -69,8 +78,25 @@ async def describe_file(path: str, services: WithServices) -> dict[str, Any]:
     }
 
 
+@router.post("/sizes", name="page", dependencies=[OWNER])
+async def measure(path: str, queries: list[str], services: WithServices) -> list[Size | None]:
+    """The size of the picture that each query gives a visitor, if any. Nothing is drawn."""
+    facts = (await services.library.find(path)).facts
+    limits = services.limits if _limits_offered_urls(services.settings) else None
+
+    def size(query: str) -> Size | None:
+        try:
+            options_for, _ = requested_options(query.encode(), limits, services)
+            return recipe_for(options_for(facts), facts).result_size
+        except Error:
+            return None
+
+    return [size(query) for query in queries]
+
+
 @router.post("/pass", name="page", dependencies=[OWNER], status_code=204)
 async def give_pass(request: Request, response: Response, services: WithServices) -> None:
+    """A cookie with which the gallery's own requests need no signature and have no limits."""
     name, value = signing.new_pass(pass_key(services.settings))
     path = f"{public_prefix(request)}/"
     response.set_cookie(
@@ -92,6 +118,11 @@ async def sign_address(address: str, request: Request, services: WithServices) -
     signed = urlsplit(signing.sign(urlunsplit(parts._replace(path=path)), _key(services)))
     shown = public_prefix(request) + signed.path.removeprefix(mount)
     return {"address": urlunsplit(signed._replace(path=shown))}
+
+
+def _limits_offered_urls(settings: Settings) -> bool:
+    """With a signing key the gallery signs what it offers, and a signed URL has no limits."""
+    return settings.limits_unsigned and settings.signing_key is None
 
 
 def _key(services: Services) -> str:

@@ -38,7 +38,8 @@ export function showSnippets(parent, snippets) {
     const { title, note, code, copy } = (boxes[index] ??= fromTemplate("snippet", parent));
     title.textContent = snippet.title;
     note.textContent = snippet.note ?? "";
-    code.textContent = snippet.text;
+    // Writing the same text again would drop a selection in it.
+    if (code.textContent !== snippet.text) code.textContent = snippet.text;
     copy.title = `Copy: ${snippet.title}`;
     copy.onclick = () => copyCode(copy, code);
   }

@@ -8,20 +8,32 @@ const RENEW_MS = 600_000;
 const RETRY_MS = 2000;
 
 /** @type {Setup} */
-export const setup = { prefix: "i/", signed: false, source: false, has_pass: false };
+export const setup = {
+  prefix: "i/",
+  source: false,
+  presets: [],
+  signed: false,
+  widths: [],
+  only_presets: false,
+  needs_pass: false,
+  has_pass: false,
+};
+
+/** Whether a visitor may ask only for some pictures. */
+export const isLimited = () => setup.only_presets || setup.widths.length > 0;
 
 let renewedAt = 0;
 
 /**
  * Fills `setup`, and tells whether a picture that failed before may work now.
- * The pass is a cookie, with which this page alone may read unsigned URLs.
+ * The pass is a cookie, with which this page alone may ask for any picture without a signature.
  */
 export async function loadSetup() {
   /** @type {() => Promise<Setup>} */
   const read = () => call("GET", serverUrl("gallery/setup"));
   const first = await read();
   let last = first;
-  if (first.signed && (!first.has_pass || Date.now() - renewedAt >= RENEW_MS)) {
+  if (first.needs_pass && (!first.has_pass || Date.now() - renewedAt >= RENEW_MS)) {
     await call("POST", serverUrl("gallery/pass"));
     renewedAt = Date.now();
     last = await read();
@@ -49,7 +61,7 @@ export function watchServer(onChange, onError) {
       }
     }
   }, onError);
-  setInterval(() => setup.has_pass && checkServer(), RENEW_MS);
+  setInterval(() => setup.needs_pass && checkServer(), RENEW_MS);
 }
 
 /**

@@ -23,13 +23,12 @@ const shellWord = (text) => (/^[\w.-]+$/.test(text) ? text : `'${text.replaceAll
 /**
  * @param {string} title
  * @param {string} url
- * @param {string} file where to save it
- * @param {string[]} [flags]
+ * @param {string[]} flags
  * @returns {Promise<Snippet>}
  */
-export async function curlSnippet(title, url, file, flags = []) {
+export async function curlSnippet(title, url, ...flags) {
   // Without -f, an error would be saved as if it were the picture.
-  const words = ["curl", "-f", ...flags, "-o", file, await publicUrl(url)];
+  const words = ["curl", "-f", ...flags, await publicUrl(url)];
   return { title, text: words.map(shellWord).join(" ") };
 }
 
@@ -44,7 +43,7 @@ export async function imgSnippet({ name, width, height }, url, candidates) {
     attributes({ src: await publicUrl(url) }),
     attributes({ alt: name, width, height, style: "max-width: 100%; height: auto" }),
   ];
-  if (candidates.length) {
+  if (candidates.length > 1) {
     const set = candidates.map(async ([pixels, each]) => `${await publicUrl(each)} ${pixels}w`);
     const srcset = (await Promise.all(set)).join(",\n             ");
     const sizes = `(max-width: ${width}px) 100vw, ${width}px`;
@@ -67,14 +66,16 @@ export async function elementSnippets({ name, width, height }, { anyWidth, ...ur
   const [single, double, fallback] = await Promise.all(
     [urls.single, urls.double, urls.fallback].map(publicUrl),
   );
-  const srcset = single === double ? single : `${single} 1x, ${double} 2x`;
+  const srcset = single === double ? single : `${single} 1x,\n                  ${double} 2x`;
   // The element adds nothing to a signed URL, so each width is signed ahead.
   /** @type {Record<string, string>} */
   const source = anyWidth && !setup.signed ? { src: anyWidth } : { srcset };
   const style = `display: block; width: 100%; max-width: ${width}px; aspect-ratio: ${width} / ${height}`;
   const element = [
     `<script type="module" async src="${serverUrl("static/bmmv-img.js")}"></script>`,
-    `<bmmv-img ${attributes({ ...source, alt: name, width, height, style })}>`,
+    `<bmmv-img ${attributes(source)}`,
+    `          ${attributes({ alt: name, width, height })}`,
+    `          ${attributes({ style })}>`,
     `  <noscript><img ${attributes({ src: fallback, alt: name, style: "width: 100%" })}></noscript>`,
     "</bmmv-img>",
   ];
@@ -104,12 +105,12 @@ export async function elementSnippets({ name, width, height }, { anyWidth, ...ur
 }
 
 /**
- * None where URLs are signed: a IIIF viewer writes its tiles' URLs itself.
+ * None where every URL must be signed or a preset: a IIIF viewer writes its tiles' URLs itself.
  * @param {string} path a file of the source, or an upload's id
  * @returns {Snippet[]}
  */
 export function iiifSnippets(path) {
   const text = serverUrl(`iiif/3/${encodeURIComponent(path)}/info.json`);
   const note = "The whole image, for zoom viewers such as OpenSeadragon.";
-  return setup.signed ? [] : [{ title: "IIIF URL", note, text }];
+  return setup.signed || setup.only_presets ? [] : [{ title: "IIIF URL", note, text }];
 }

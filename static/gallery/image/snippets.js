@@ -2,7 +2,7 @@
 /** @import { Choice, Description, Snippet } from "../types.js" */
 import { lengthOf } from "../common/api.js";
 import { markOutdated, showSnippets } from "../common/copy-box.js";
-import { checkServer } from "../common/setup.js";
+import { checkServer, isLimited, setup } from "../common/setup.js";
 import { curlSnippet, elementSnippets, iiifSnippets, imgSnippet } from "../common/snippets.js";
 import { countText, nameOf } from "../common/text.js";
 import { debounced, latestOnly } from "../common/timing.js";
@@ -13,6 +13,16 @@ const SHOWN_WIDTH = 768;
 const ROOM_FOR_A_JPEG = 2000;
 
 /**
+ * @param {Description} image
+ * @param {number} shown its width on the page
+ */
+function srcsetWidths(image, shown) {
+  if (setup.only_presets) return [];
+  const widths = setup.widths.length ? setup.widths : [Math.ceil(shown / 2), shown, 2 * shown];
+  return [...new Set(widths.map((width) => Math.min(width, image.width)))];
+}
+
+/**
  * @param {HTMLElement} parent
  * @param {Description} image
  */
@@ -20,18 +30,18 @@ export async function offerHtml(parent, image) {
   const width = Math.min(image.width, SHOWN_WIDTH);
   const height = Math.max(1, Math.round((image.height * width) / image.width));
   const shown = { name: nameOf(image), width, height };
-  /** @param {number} [pixels] */
-  const bmmv = (pixels) => serverUrl(`images/${image.id}.bmmv`, { width: pixels });
-  /** @param {number} pixels */
-  const resized = (pixels) => serverUrl(`images/${image.id}/preview`, { width: pixels });
-  const widths = new Set([Math.ceil(width / 2), width, Math.min(2 * width, image.width)]);
+  /** @type {(route: string) => (pixels?: number) => string} */
+  const urlAt = (route) => (pixels) =>
+    serverUrl(`images/${image.id}${route}`, { width: setup.only_presets ? "" : pixels });
+  const [bmmv, resized] = [".bmmv", "/preview"].map(urlAt);
   const urls = { single: bmmv(width), double: bmmv(2 * width), fallback: resized(width) };
+  const anyWidth = setup.only_presets ? undefined : bmmv();
   showSnippets(parent, [
-    ...(await elementSnippets(shown, { anyWidth: bmmv(), ...urls })),
+    ...(await elementSnippets(shown, { anyWidth, ...urls })),
     await imgSnippet(
       shown,
       resized(width),
-      [...widths].map((pixels) => [pixels, resized(pixels)]),
+      srcsetWidths(image, width).map((pixels) => [pixels, resized(pixels)]),
     ),
     ...iiifSnippets(image.id),
   ]);
@@ -47,21 +57,26 @@ async function downloadsOf(image, { length = image.bytes, size }, signal) {
   const path = `images/${image.id}`;
   const file = serverUrl(`${path}.bmmv`, { size });
   if (length === image.bytes) {
+    if (size && setup.only_presets) return [];
     const what = size ? `Size ${size}` : "The whole picture";
+    const widest = setup.widths.at(-1) ?? Infinity;
+    const { width } = image.stages.find((stage) => stage.size === size) ?? image;
+    const title = `${what}, as a JPEG${width > widest ? ` reduced to ${widest} pixels wide` : ""}`;
     return Promise.all([
-      curlSnippet(`${what}, as a JPEG`, serverUrl(`${path}.jpg`, { size }), "picture.jpg"),
-      curlSnippet(`${what}, as a .bmmv file`, file, "picture.bmmv"),
+      curlSnippet(title, serverUrl(`${path}.jpg`, { size }), "-o", "picture.jpg"),
+      curlSnippet(`${what}, as a .bmmv file`, file, "-o", "picture.bmmv"),
     ]);
   }
   const bytes = countText(length, "byte");
   const jpeg = serverUrl(`${path}.jpg`, { max_bytes: length });
+  const fits = async () => length >= ROOM_FOR_A_JPEG || lengthOf(jpeg, signal).catch(() => 0);
   const snippets = [];
-  if (length >= ROOM_FOR_A_JPEG || (await lengthOf(jpeg, signal).catch(() => 0))) {
-    snippets.push(await curlSnippet(`A JPEG of at most ${bytes}`, jpeg, "picture.jpg"));
+  if (!isLimited() && (await fits())) {
+    snippets.push(await curlSnippet(`A JPEG of at most ${bytes}`, jpeg, "-o", "picture.jpg"));
   }
   if (length >= image.header_bytes) {
     const title = `The first ${bytes} of the .bmmv file`;
-    snippets.push(await curlSnippet(title, file, "picture.bmmv", ["-r", `0-${length - 1}`]));
+    snippets.push(await curlSnippet(title, file, "-r", `0-${length - 1}`, "-o", "picture.bmmv"));
   }
   return snippets;
 }

@@ -1,9 +1,10 @@
 // Builds the options form from its list of fields, and reads it.
-/** @import { Field, FieldGroup, Values } from "../types.js" */
+/** @import { Field, FieldGroup, Parts, Values } from "../types.js" */
 import { fromTemplate } from "../common/dom.js";
 import { messageOf } from "../common/text.js";
 
 /** @typedef {HTMLInputElement | HTMLSelectElement} Control */
+/** @typedef {{ field: Field, control: Control, row: HTMLElement, hint: HTMLElement }} Entry */
 
 /**
  * @param {Field} field
@@ -27,11 +28,30 @@ function controlFor({ name, choices, checkbox, range, placeholder }) {
 const valueOf = (control) =>
   control.type === "checkbox" && !control.matches(":checked") ? "" : control.value.trim();
 
+/**
+ * @param {HTMLElement} parent
+ * @param {Field} field
+ * @param {string | null} saved
+ * @returns {Entry}
+ */
+function addField(parent, field, saved) {
+  const { root, label, hint } = fromTemplate("field", parent);
+  const control = controlFor(field);
+  if (field.checkbox) Object.assign(control, { checked: Boolean(saved) });
+  else control.value = saved ?? field.initial ?? "";
+  control.id = `option-${field.name}`;
+  hint.id = `hint-${field.name}`;
+  control.setAttribute("aria-describedby", hint.id);
+  label.setAttribute("for", control.id);
+  label.textContent = field.label;
+  label.after(control);
+  root.classList.toggle("wide", field.wide ?? false);
+  return { field, control, row: root, hint };
+}
+
 export class OptionsForm {
-  /** @type {{ field: Field, control: Control, row: HTMLElement, needs: HTMLElement }[]} */
-  #entries = [];
-  /** @type {{ group: FieldGroup, mark: HTMLElement }[]} */
-  #groups = [];
+  /** @type {{ group: FieldGroup, parts: Parts, entries: Entry[] }[]} */
+  #groups;
 
   /**
    * @param {HTMLElement} form
@@ -39,34 +59,22 @@ export class OptionsForm {
    * @param {URLSearchParams} state the fields that differ from how they start
    */
   constructor(form, groups, state) {
-    for (const group of groups) {
-      const { root, summary, title, mark, fields } = fromTemplate("field-group", form);
-      title.textContent = group.title;
-      summary.hidden = !group.title;
-      const isSet = group.fields.some(({ name }) => state.has(name));
-      root.toggleAttribute("open", group.open || !group.title || isSet);
-      this.#groups.push({ group, mark });
-      for (const field of group.fields) this.#addField(fields, field, state.get(field.name));
-    }
+    this.#groups = groups.map((group) => {
+      const { title = "", note = "", open, fields } = group;
+      const parts = fromTemplate("field-group", form);
+      parts.title.textContent = title;
+      parts.summary.hidden = !title;
+      parts.note.textContent = note;
+      parts.note.hidden = !note;
+      const isSet = fields.some(({ name }) => state.has(name));
+      parts.root.toggleAttribute("open", open || !title || isSet);
+      const entries = fields.map((field) => addField(parts.fields, field, state.get(field.name)));
+      return { group, parts, entries };
+    });
   }
 
-  /**
-   * @param {HTMLElement} parent
-   * @param {Field} field
-   * @param {string | null} saved
-   */
-  #addField(parent, field, saved) {
-    const { root, label, needs } = fromTemplate("field", parent);
-    const control = controlFor(field);
-    if (field.checkbox) Object.assign(control, { checked: Boolean(saved) });
-    else control.value = saved ?? field.initial ?? "";
-    control.id = `option-${field.name}`;
-    label.setAttribute("for", control.id);
-    label.textContent = field.label;
-    label.after(control);
-    needs.textContent = field.needs ?? "";
-    root.classList.toggle("wide", field.wide ?? false);
-    this.#entries.push({ field, control, row: root, needs });
+  get #entries() {
+    return this.#groups.flatMap(({ entries }) => entries);
   }
 
   /** The fields that differ from how they start. */
@@ -81,37 +89,46 @@ export class OptionsForm {
   read() {
     /** @type {Values} */
     const values = {};
-    for (const { field, control, row, needs } of this.#entries) {
-      const applies = !field.when || Boolean(field.when(values));
-      control.disabled = !applies;
-      control.removeAttribute("aria-invalid");
-      needs.hidden = applies;
-      row.hidden = !applies && !field.needs;
-      if (applies && valueOf(control)) values[field.name] = valueOf(control);
-    }
-    for (const { group, mark } of this.#groups) {
-      mark.hidden = Boolean(group.open) || !group.fields.some(({ name }) => values[name]);
+    /** @param {Field | FieldGroup} each */
+    const applies = ({ when }) => !when || Boolean(when(values));
+    for (const { group, parts, entries } of this.#groups) {
+      parts.root.hidden = !applies(group);
+      for (const { field, control, row, hint } of entries) {
+        const isOn = applies(group) && applies(field);
+        control.disabled = !isOn;
+        control.removeAttribute("aria-invalid");
+        hint.textContent = (isOn ? field.hint : field.needs) ?? "";
+        row.hidden = !isOn && !field.needs;
+        if (isOn && valueOf(control)) values[field.name] = valueOf(control);
+      }
+      parts.inUse.hidden = Boolean(group.open) || !group.fields.some(({ name }) => values[name]);
     }
     return values;
   }
 
   /**
-   * The server's errors start with an option's name. This puts the field's label in its place, and
-   * marks the field.
+   * Marks the field that one of the server's errors is about, and gives the error with its label.
    * @param {unknown} error
    */
   explain(error) {
     const text = error instanceof Error ? error.message : `${error}`;
-    const [name] = text.split(/[ =:]/);
-    const [own, more] = [name, "more"].map((wanted) =>
-      this.#entries.find(({ field, control }) => field.name === wanted && !control.disabled),
+    const [firstWord] = text.split(/[ =:]/);
+    const filled = this.#entries.filter(({ control }) => !control.disabled && valueOf(control));
+    const startsWithOption = filled.some(({ field }) => field.name === firstWord);
+    /** @param {[name: string, value: string]} option */
+    const isMeant = ([name, value]) =>
+      name === firstWord ||
+      (!startsWithOption && (text.includes(` ${name}=`) || text.includes(`'${value}'`)));
+    // What is typed under "Other options" wins over the fields before it.
+    const culprit = filled.findLast(({ field: { name }, control }) =>
+      name === "more"
+        ? [...new URLSearchParams(control.value)].some(isMeant)
+        : isMeant([name, valueOf(control)]),
     );
-    if (more && new URLSearchParams(more.control.value).has(name)) {
-      more.control.setAttribute("aria-invalid", "true");
-      return messageOf(`${more.field.label}: ${text}`);
-    }
-    own?.control.setAttribute("aria-invalid", "true");
-    return messageOf(own ? own.field.label + text.slice(name.length) : text);
+    if (!culprit) return messageOf(text);
+    const { name, label } = culprit.field;
+    culprit.control.setAttribute("aria-invalid", "true");
+    return messageOf(label + (text.startsWith(`${name} `) ? text.slice(name.length) : `: ${text}`));
   }
 }
 
@@ -127,7 +144,7 @@ export function optionsFor({ format, enhance, more, ...named }) {
   const auto = [automatic && "format", enhance && "enhance", ...others.getAll("auto")];
   const options = {
     ...named,
-    fm: format === "auto" ? "" : format,
+    ...(format === "palette" ? { palette: "json" } : { fm: format === "auto" ? "" : format }),
     ...Object.fromEntries(others),
     auto: auto.filter(Boolean).join(),
   };

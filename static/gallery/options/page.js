@@ -6,17 +6,19 @@ import { markOutdated, showSnippets } from "../common/copy-box.js";
 import { fromTemplate } from "../common/dom.js";
 import { showMessage } from "../common/message.js";
 import { imageLink, saveState } from "../common/navigation.js";
-import { checkServer, imgixUrl, publicUrl } from "../common/setup.js";
+import { checkServer, imgixUrl, publicUrl, setup } from "../common/setup.js";
 import { bytesText, countText, extentText, messageOf } from "../common/text.js";
-import { debounced, latestOnly } from "../common/timing.js";
+import { debounced, latestOnly, sleep } from "../common/timing.js";
 import { serverUrl } from "../common/urls.js";
 import { showTrail } from "../source/trail.js";
-import { GROUPS } from "./fields.js";
+import { groupsFor } from "./fields.js";
 import { OptionsForm, optionsFor } from "./form.js";
 import { fetchResult } from "./result.js";
 import { snippetsFor } from "./snippets.js";
 
 const UPLOAD_ID = /^[0-9a-f]{32}$/;
+// A draft is asked for again after each of these pauses, until the final picture has replaced it.
+const DRAFT_PAUSES_MS = [1500, 2000, 4000, 8000, 16000];
 
 /**
  * @param {string} path
@@ -44,9 +46,16 @@ function factsOf(original) {
 
 /** @param {Result} result */
 function captionFor(result) {
-  const { width, type, bytes } = result;
-  const unshown = type.startsWith("image/") && "This browser cannot show it";
-  return [width ? extentText(result) : unshown, bytesText(bytes), type].filter(Boolean).join(" · ");
+  const { width, type, bytes, isDraft, isOwnersOnly } = result;
+  return [
+    width ? extentText(result) : type.startsWith("image/") && "This browser cannot show it",
+    bytesText(bytes),
+    type,
+    isDraft && "a quick draft, which the server will improve",
+    isOwnersOnly && "visitors would get an error (see below)",
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 /**
@@ -58,28 +67,38 @@ function captionFor(result) {
  */
 function followForm(parts, original, state, pageSignal) {
   const { stage, caption, snippets } = parts;
-  const form = new OptionsForm(parts.form, GROUPS, state);
+  const form = new OptionsForm(parts.form, groupsFor(setup, original), state);
   const { path } = original;
   let values = form.read();
   let mayBeReplaced = false;
 
-  /** @param {AbortSignal} signal */
-  async function update(signal) {
+  /**
+   * Tells whether it showed a draft.
+   * @param {AbortSignal} signal
+   */
+  async function show(signal) {
     const drawn = values;
     const options = optionsFor(drawn);
-    saveState(form.state);
-    if (mayBeReplaced) original = await describeOriginal(path, signal);
-    mayBeReplaced = false;
-    parts.facts.textContent = factsOf(original);
     const result = await fetchResult(await publicUrl(imgixUrl(path, options)), stage, signal);
     const offered = await snippetsFor(original, options, result);
     if (signal.aborted || drawn !== values) return result.element.remove();
     while (result.element.previousSibling) result.element.previousSibling.remove();
     stage.removeAttribute("aria-busy");
     caption.textContent = captionFor(result);
-    caption.classList.remove("error");
+    caption.classList.toggle("error", result.isOwnersOnly);
     showSnippets(snippets, offered);
     parts.use.hidden = false;
+    return result.isDraft;
+  }
+
+  /** @param {AbortSignal} signal */
+  async function update(signal) {
+    saveState(form.state);
+    if (mayBeReplaced) original = await describeOriginal(path, signal);
+    mayBeReplaced = false;
+    parts.facts.textContent = factsOf(original);
+    const pauses = [...DRAFT_PAUSES_MS];
+    while ((await show(signal)) && pauses.length) await sleep(pauses.shift() ?? 0);
   }
 
   const redraw = latestOnly(
@@ -87,6 +106,7 @@ function followForm(parts, original, state, pageSignal) {
     (error) => {
       caption.textContent = form.explain(error);
       caption.classList.add("error");
+      stage.setAttribute("aria-busy", "true");
       showSnippets(snippets, []);
       parts.use.hidden = true;
       checkServer();

@@ -1,5 +1,6 @@
 // Fetches what a URL gives a visitor, and makes an element that shows it.
-import { fetchFresh } from "../common/api.js";
+import { fetchFresh, hasStatus } from "../common/api.js";
+import { isLimited } from "../common/setup.js";
 
 // A script's request does not name the formats that an <img> would.
 export const ACCEPT = "image/avif,image/webp,*/*";
@@ -11,6 +12,8 @@ export const ACCEPT = "image/avif,image/webp,*/*";
  * @property {number} bytes
  * @property {number} width 0 for text, and for a picture that this browser cannot show
  * @property {number} height
+ * @property {boolean} isDraft the server will make a better one
+ * @property {boolean} isOwnersOnly a visitor would get an error
  */
 
 /**
@@ -35,6 +38,21 @@ async function pictureOf(blob, url, workbench) {
 }
 
 /**
+ * What a visitor gets. If the server's limits refuse that, what the owner gets.
+ * @param {string} url
+ * @param {AbortSignal} signal
+ */
+async function fetchAsVisitor(url, signal) {
+  try {
+    const response = await fetchFresh(url, signal, { Accept: ACCEPT, "Bmmv-As-Visitor": "1" });
+    return { response, isOwnersOnly: false };
+  } catch (error) {
+    if (!(isLimited() && hasStatus(error, 403))) throw error;
+    return { response: await fetchFresh(url, signal, { Accept: ACCEPT }), isOwnersOnly: true };
+  }
+}
+
+/**
  * The element is added to `stage`, behind what is shown there.
  * @param {string} url
  * @param {HTMLElement} stage
@@ -42,9 +60,10 @@ async function pictureOf(blob, url, workbench) {
  * @returns {Promise<Result>}
  */
 export async function fetchResult(url, stage, signal) {
-  const response = await fetchFresh(url, signal, { Accept: ACCEPT });
+  const { response, isOwnersOnly } = await fetchAsVisitor(url, signal);
+  const isDraft = response.headers.has("Bmmv-Draft");
   const blob = await response.blob();
-  const about = { type: blob.type.split(";")[0], bytes: blob.size };
+  const about = { type: blob.type.split(";")[0], bytes: blob.size, isDraft, isOwnersOnly };
   if (!blob.type.startsWith("image/")) {
     const text = Object.assign(document.createElement("pre"), { textContent: await blob.text() });
     return { ...about, element: stage.appendChild(text), width: 0, height: 0 };

@@ -71,7 +71,7 @@ function showErrors(list, errors) {
     status.textContent = `${error.status}`;
     url.textContent = error.url;
     time.textContent = timeText(error.time);
-    detail.textContent = messageOf(error.detail);
+    detail.textContent = error.detail;
   }
 }
 

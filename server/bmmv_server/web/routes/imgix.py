@@ -16,6 +16,7 @@ from bmmv_server.urls.imgix.options import IMGIX, Options, parse_options
 from bmmv_server.urls.imgix.output import is_negotiated
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.urls.parser import pairs_of
+from bmmv_server.urls.unsigned import Limits
 from bmmv_server.web.access import READER
 from bmmv_server.web.answers import answer, limits_of, picture
 from bmmv_server.web.metadata import metadata
@@ -36,7 +37,7 @@ async def get_as_imgix(
     services: WithServices,
 ) -> Response:
     query, asked = request.scope["query_string"], dict(request.headers.raw)
-    options_for, options = _options(request, services)
+    options_for, options = requested_options(query, limits_of(request), services)
     request.state.reader = request.state.reader._replace(expires=signing.check_expiry(query))
     if options.fm == "json":
         return await metadata(request, services, path, options_for)
@@ -57,9 +58,11 @@ async def get_as_imgix(
     return picture(request, made, headers, options.dl)
 
 
-def _options(request: Request, services: Services) -> tuple[Callable[[Facts], Options], Options]:
-    """What this reader gets of an image, and what the URL asks for."""
-    own, limits = pairs_of(request.scope["query_string"]), limits_of(request)
+def requested_options(
+    query: bytes, limits: Limits | None, services: Services
+) -> tuple[Callable[[Facts], Options], Options]:
+    """What a reader under these limits gets of an image, and what the URL asks for."""
+    own = pairs_of(query)
     preset = services.presets.named_in(own)
     if limits:
         limits.check_imgix(own, bool(preset))
