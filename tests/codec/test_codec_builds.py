@@ -2,6 +2,7 @@
 
 import platform
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -58,12 +59,16 @@ def test_avx2_is_chosen_where_the_processor_has_it(use_build):
         use_build("sse")
 
 
+@cache
+def encoded(mode):
+    return [bmmv.encode(pixels, **MODES[mode]) for pixels in PICTURES]
+
+
 @pytest.mark.parametrize("module", [WEB_ASSEMBLY, WITH_SHARP_LAYER], ids=["photos", "sharp"])
 @pytest.mark.parametrize("mode", MODES)
 def test_web_assembly_equals_the_native_build(mode, module, tmp_path):
     files, expected = [], b""
-    for index, pixels in enumerate(PICTURES):
-        data = bmmv.encode(pixels, **MODES[mode])
+    for index, data in enumerate(encoded(mode)):
         if module == WEB_ASSEMBLY and has_sharp_layer(data):
             continue
         for length in (len(data) // 8 + 80, len(data)):

@@ -80,7 +80,7 @@ def test_system_packages_that_cannot_be_installed_are_named(checkout, tmp_path):
     done = subprocess.run(
         ["./run", "test", "-k", "two words"],
         cwd=folder,
-        env={**environment.variables, "PATH": str(tmp_path)},
+        env={**environment.variables, "PATH": str(tmp_path), "PIP_NO_DEPS": "1"},
         capture_output=True,
         text=True,
     )
