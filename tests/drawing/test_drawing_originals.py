@@ -92,6 +92,15 @@ def test_a_smaller_drawing_is_no_heavier(mode, width):
     assert psnr(lanczos(np.asarray(opened(body).convert("RGB")), 30, 30), expected) > 30
 
 
+def test_a_smaller_frame_of_an_animation_is_that_frame():
+    first = opened(chart("P")).convert("RGB")
+    second = first.copy()
+    second.paste("red", (0, 0, 40, 40))
+    first.save(file := io.BytesIO(), "gif", save_all=True, append_images=[second])
+    corner = opened(render(file.getvalue(), "w=230&frame=2").data).convert("RGB").getpixel((9, 9))
+    assert np.allclose(corner, (255, 0, 0), atol=20)
+
+
 @pytest.mark.parametrize("options", ["w=170", "w=170&auto=format"])
 def test_a_smaller_photo_is_no_heavier_unless_q_asks(options):
     original = file_of(SMALL_CAT, "jpeg", quality=20, optimize=True)

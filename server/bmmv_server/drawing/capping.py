@@ -28,7 +28,8 @@ def has_palette(original: Path) -> bool:
 
 def averaged(recipe: Recipe, facts: Facts, original: Path | None) -> Pixels | None:
     """A drawing scaled by plain averages, which add far fewer colours than the usual filter."""
-    if original is None or facts.original_format not in ("png", "gif") or recipe.steps:
+    is_drawing = facts.original_format in ("png", "gif") and facts.frames == 1
+    if original is None or not is_drawing or recipe.steps:
         return None
     whole = read_image(original, facts.width * facts.height, colour_space=recipe.colour_space)
     x, y, width, height = recipe.region

@@ -23,7 +23,7 @@ def smallest(pixels: Pixels, formats: Sequence[Format], writing: Writing, aim: f
                 contest.try_lossy(entry, writing._replace(chroma=chroma))
     # One of these is enough, since they rank alike for most pictures.
     if exact := [entry for entry in formats if entry.lossless or entry.palette]:
-        contest.try_exact(max(exact, key=lambda entry: entry.palette), writing)
+        contest.try_exact(max(exact, key=lambda entry: (entry.palette, entry.lossless)), writing)
     return contest.winner
 
 
