@@ -2,12 +2,18 @@
 import { WORKER_TEXT, decoderUrl, workerFromFile } from "./files.js";
 import { joined } from "./http.js";
 import { lastByteAt } from "./link.js";
-import { isSmall } from "./sizes.js";
+import { areaOf } from "./sizes.js";
+import { nextTask, sleep } from "./tasks.js";
 
 const MAX_WORKERS = Math.min(4, navigator.hardwareConcurrency || 2);
 // WebAssembly memory never shrinks, so an idle worker is ended to give it back.
 const IDLE_MS = 10_000;
-const YIELD_MS = 400;
+// Writing a picture as a file waits for other pictures' drawings, but only for so many pauses.
+const PAUSES = 10;
+const PAUSE_MS = 150;
+// Any drawing takes as long as this many pixels more would.
+const OVERHEAD_PIXELS = 2 ** 16;
+const LEAST_HALVED_PIXELS = 2 ** 17;
 const STALL_MS = 3000;
 // For this long after the network has failed, the decoder is not asked for again.
 const RETRY_MS = 1000;
@@ -58,6 +64,9 @@ const modules = [];
 /** @type {Set<Thread>} */
 const threads = new Set();
 let lastId = 0;
+let largestWritten = 0;
+/** How long the last drawing took. The first is the slowest. */
+export let msPerPixel = 1 / 2000;
 
 /** @param {boolean} sharp */
 const moduleFor = (sharp) => (modules[+sharp] ??= compile(sharp));
@@ -85,13 +94,31 @@ const workerFromText = () =>
 /** One worker, and the replies that it owes. */
 class Thread {
   users = 0;
-  timer = 0;
+  #timer = 0;
   /** @type {((reply: Reply) => void)[]} */
   #owed = [];
-  // A content security policy may allow the page's own files, but no blob.
-  #worker = (WORKER_TEXT ? started(workerFromText) : Promise.reject()).catch(() =>
-    started(workerFromFile),
-  );
+  // The pictures' requests go out first. A content security policy may allow the page's own files, but no blob.
+  #worker = nextTask()
+    .then(() => (WORKER_TEXT ? started(workerFromText) : Promise.reject()))
+    .catch(() => started(workerFromFile));
+  /** @type {{ rank: number, decoder: Decoder, start: (waited: true) => void }[]} */
+  waiting = [];
+  /** @type {Decoder | undefined} The one whose turn it is to draw. */
+  holder;
+
+  /**
+   * The one with the fewest users, or a new one.
+   * @param {Thread} [taken] not this one
+   */
+  static take(taken) {
+    let [thread] = [...threads].filter((each) => each !== taken).sort((a, b) => a.users - b.users);
+    if (!thread || (thread.users && threads.size < MAX_WORKERS)) {
+      threads.add((thread = new Thread()));
+    }
+    clearTimeout(thread.#timer);
+    thread.users++;
+    return thread;
+  }
 
   /**
    * @param {Job} job
@@ -101,7 +128,8 @@ class Thread {
     try {
       const [worker, module] = await Promise.all([this.#worker, moduleFor(job.sharp)]);
       worker.onmessage = ({ data }) => this.#owed.shift()?.(data);
-      worker.postMessage({ ...job, module });
+      const transfer = job.halves?.map(({ buffer }) => buffer) ?? [];
+      worker.postMessage({ ...job, module }, transfer);
       return new Promise((resolve) => this.#owed.push(resolve));
     } catch (cause) {
       const message = `WebAssembly is unavailable: ${cause}`;
@@ -109,9 +137,12 @@ class Thread {
     }
   }
 
-  async end() {
-    threads.delete(this);
-    (await this.#worker.catch(() => {}))?.terminate();
+  release() {
+    if (--this.users) return;
+    this.#timer = setTimeout(async () => {
+      threads.delete(this);
+      (await this.#worker.catch(() => {}))?.terminate();
+    }, IDLE_MS);
   }
 }
 
@@ -119,33 +150,40 @@ class Thread {
 export class Decoder {
   #id = ++lastId;
   #thread;
+  #helper;
   #sharp = false;
-  #small = false;
-  /** @type {Promise<void> | undefined} The wait before the last drawing is written as a file. */
-  #turn;
+  #drawnPixels = 0;
+  /** @type {Promise<unknown> | undefined} The last drawing is being written as a file. */
+  #writing;
   /** @type {Uint8Array | undefined} The first bytes, until they say which decoder they need. */
   #start = new Uint8Array();
 
-  constructor() {
-    let [thread] = [...threads].sort((a, b) => a.users - b.users);
-    if (!thread || (thread.users && threads.size < MAX_WORKERS))
-      threads.add((thread = new Thread()));
-    clearTimeout(thread.timer);
-    thread.users++;
-    this.#thread = thread;
+  /** @param {boolean} [inHalves] a second worker draws the lower half of each large drawing */
+  constructor(inHalves) {
+    this.#thread = Thread.take();
+    if (inHalves && MAX_WORKERS > 1) this.#helper = Thread.take(this.#thread);
     // An empty job fetches the decoder and starts it, while the picture is on its way.
-    this.#ask();
+    this.#tell();
   }
 
   /** @param {Partial<Job>} [job] */
-  #ask(job) {
-    return this.#thread.ask({ ...job, id: this.#id, sharp: this.#sharp });
+  #ask(job, thread = this.#thread) {
+    return thread.ask({ ...job, id: this.#id, sharp: this.#sharp });
+  }
+
+  /**
+   * Gives a job to the helper too.
+   * @param {Partial<Job>} [job]
+   */
+  #tell(job) {
+    if (this.#helper) this.#ask(job, this.#helper);
+    return this.#ask(job);
   }
 
   /**
    * After a fault, what came before it can still be drawn.
    * @param {Uint8Array} bytes
-   * @param {number} [reduction] a size to decode now, so that its drawing takes less time later
+   * @param {number} [reduction] a size to decode now if the worker is idle, to save time later
    */
   feed(bytes, reduction) {
     if (this.#start) {
@@ -154,36 +192,85 @@ export class Decoder {
       this.#start = undefined;
       this.#sharp = bytes[VERSION_AT] > 1 && (bytes[FEATURES_AT] & SHARP_LAYER) > 0;
     }
-    return this.#ask({ bytes, reduction });
+    const idle = this.#helper || this.#thread.users < 2;
+    return this.#tell({ bytes, reduction: idle ? reduction : undefined });
   }
 
   /**
+   * Waits until the worker is free for a drawing, and says whether it had to.
+   * @param {number} rank the lowest goes first
+   */
+  takeTurn(rank) {
+    const thread = this.#thread;
+    if ((thread.holder ??= this) === this) return false;
+    return new Promise((start) => thread.waiting.push({ rank, start, decoder: this }));
+  }
+
+  endTurn() {
+    const thread = this.#thread;
+    if (thread.holder !== this) return;
+    const next = thread.waiting.sort((a, b) => a.rank - b.rank).shift();
+    thread.holder = next?.decoder;
+    next?.start(true);
+  }
+
+  /**
+   * It ends the turn, if one was taken.
    * @param {number} reduction
    * @param {Rect} rect in pixels of that size
    * @param {Extent} [extent] what to reduce it to
    */
   async draw(reduction, rect, extent = rect) {
-    this.#small = isSmall(extent);
-    const { bitmap, fault } = await this.#ask({ reduction, rect, extent });
+    const start = performance.now();
+    const halved = this.#helper && areaOf(rect) >= LEAST_HALVED_PIXELS;
+    const drawing = halved ? await this.#drawHalves(reduction, rect) : {};
+    const { bitmap, fault } = await this.#ask({ reduction, rect, extent, ...drawing });
+    this.endTurn();
     if (fault) throw errorOf(fault);
+    msPerPixel = (performance.now() - start) / (areaOf(rect) + OVERHEAD_PIXELS);
+    this.#drawnPixels = areaOf(extent);
     return /** @type {ImageBitmap} */ (bitmap);
+  }
+
+  /**
+   * After a fault there are no pixels, and drawing the whole tells why.
+   * @param {number} reduction
+   * @param {Rect} rect
+   */
+  async #drawHalves(reduction, rect) {
+    const height = rect.height >> 1;
+    const lower = { ...rect, y: rect.y + height, height: rect.height - height };
+    const [{ pixels: above }, { pixels: below }] = await Promise.all([
+      this.#ask({ reduction, rect: { ...rect, height } }),
+      this.#ask({ reduction, rect: lower }, this.#helper),
+    ]);
+    return { halves: above && below && [above, below] };
   }
 
   /**
    * The last drawing as an image file, where the browser can make one.
    * @param {string} type
    */
-  async file(type) {
-    // Other pictures' drawings go first, but a large picture may be what the page is timed by.
-    const yields = this.#small && this.#thread.users > 1;
-    await (this.#turn ??= new Promise((resolve) => setTimeout(resolve, yields ? YIELD_MS : 0)));
-    return (await this.#ask({ type })).file;
+  file(type) {
+    const written = this.#lull().then(() => this.#ask({ type }));
+    this.#writing = Promise.all([this.#writing, written]);
+    return written.then(({ file }) => file);
+  }
+
+  /** The largest picture does not wait, since the page may be timed by it. */
+  async #lull() {
+    if (this.#drawnPixels > largestWritten) return (largestWritten = this.#drawnPixels);
+    for (let pause = 0; pause < PAUSES; pause++) {
+      await sleep(PAUSE_MS);
+      if ([...threads].every(({ users }) => !users)) break;
+    }
   }
 
   async close() {
-    const thread = this.#thread;
-    if (!--thread.users) thread.timer = setTimeout(() => thread.end(), IDLE_MS);
-    await this.#turn;
-    this.#ask();
+    this.endTurn();
+    this.#thread.release();
+    this.#helper?.release();
+    await this.#writing;
+    this.#tell();
   }
 }

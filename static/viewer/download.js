@@ -34,8 +34,8 @@ export class Download {
   waveEnds = [];
   /** The wave of a request that is for all the rest. */
   wave = 0;
-  /** @type {{ began: number, from: number } | undefined} The time and offset at which the reply that is coming in started. */
-  flow;
+  /** The offset at which the reply that is coming in will end, or 0. */
+  replyEnd = 0;
   /** @type {Headers | undefined} Of the first reply. */
   headers;
   /** The host has no more. */
@@ -87,15 +87,19 @@ export class Download {
 
   stop() {
     this.#reading?.abort();
-    this.#reading = this.flow = undefined;
+    this.#reading = undefined;
+    this.replyEnd = 0;
     this.#busy = false;
     leave(this);
     this.onchange();
   }
 
+  missing() {
+    return Math.min(this.wanted, this.#start + Number(this.#version[0])) - this.length;
+  }
+
   giveWay() {
-    const left = Math.min(this.wanted, Number(this.#version[0] ?? Infinity)) - this.length;
-    if (!this.#busy || left < SHORT_BYTES) return;
+    if (!this.#busy || this.missing() < SHORT_BYTES) return;
     this.stop();
     this.want(this.wanted);
   }
@@ -202,6 +206,7 @@ export class Download {
       throw Object.assign(new Error(message), { changed: true, temporary: false });
     }
     this.headers ??= headers;
+    this.replyEnd = this.#start + start + Number(headers.get("Content-Length") ?? Infinity);
     for (const reader = body?.getReader(); reader;) {
       let stalled = false;
       const timer = setTimeout(() => ((stalled = true), reader.cancel()), STALL_MS);
@@ -211,14 +216,13 @@ export class Download {
       if (!value) break;
       const fresh = value.subarray(skip);
       skip -= value.length - fresh.length;
-      noteBytes(this);
-      this.flow ??= { began: this.activeAt, from: this.length };
+      noteBytes(this, value.length);
       this.#chunks.push(fresh);
       this.length += fresh.length;
       this.onchange();
       if (stopEarly && this.length > this.wanted) return reader.cancel();
     }
-    this.flow = undefined;
+    this.replyEnd = 0;
     this.onchange();
   }
 }

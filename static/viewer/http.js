@@ -1,6 +1,7 @@
 // Reading replies, and asking again after a fault.
 
 /** @import { Extent, Failure } from "./types.js" */
+import { sleep } from "./tasks.js";
 
 const RETRIES = 4;
 const BUSY_RETRIES = 60;
@@ -48,7 +49,7 @@ export async function persist(attempt, signal, progress) {
       const failure = /** @type {Failure & { wait?: number }} */ (error);
       const { wait } = failure;
       if (!(failure.temporary ??= true) || tries >= (wait ? BUSY_RETRIES : RETRIES)) throw error;
-      await new Promise((resolve) => setTimeout(resolve, wait || 100 * 3 ** tries));
+      await sleep(wait || 100 * 3 ** tries);
     }
   }
 }

@@ -69,13 +69,15 @@ export class Layout {
       if (minWidth === "auto" && !/^[\d.]+%/.test(computed)) rule += "flex-shrink:0;";
     }
     if (shape) {
-      const natural = +width || shape.width;
-      this.#sizer.setAttribute("width", `${natural}`);
-      this.#sizer.setAttribute("height", `${(natural * shape.height) / shape.width}`);
       rule += `aspect-ratio:${shape.width}/${shape.height}}a{contain:size}svg{display:block}`;
     }
     if (rule === this.#rule) return;
     this.#rule = rule;
+    if (shape) {
+      const natural = +width || shape.width;
+      this.#sizer.setAttribute("width", `${natural}`);
+      this.#sizer.setAttribute("height", `${(natural * shape.height) / shape.width}`);
+    }
     const texts = [RULES, rule];
     // A content security policy may block <style>, but never a constructed sheet.
     if (this.#root.adoptedStyleSheets) this.#root.adoptedStyleSheets = texts.map(sheetOf);

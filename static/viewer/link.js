@@ -9,6 +9,8 @@ import { nextTask } from "./tasks.js";
 export const LAST_WAVE = 2;
 // A download that gets nothing for this long holds up no others.
 const PATIENCE_MS = 1500;
+// In the link's speed, each chunk counts for this much of the next.
+const FADING = 0.9;
 
 /** @type {Set<LinkUser>} */
 const users = new Set();
@@ -16,6 +18,8 @@ const users = new Set();
 let queue = [];
 let planned = false;
 let timer = 0;
+let recentMs = 0;
+let recentBytes = 1;
 export let lastByteAt = 0;
 
 /** Looks again at what may be sent, once the elements that are starting have asked too. */
@@ -53,9 +57,27 @@ export function turnFor(user, wave) {
   );
 }
 
-/** @param {LinkUser} user */
-export function noteBytes(user) {
-  lastByteAt = user.activeAt = performance.now();
+/**
+ * @param {LinkUser} user
+ * @param {number} count
+ */
+export function noteBytes(user, count) {
+  const now = performance.now();
+  recentMs = FADING * recentMs + now - Math.max(lastByteAt, user.activeAt);
+  recentBytes = FADING * recentBytes + count;
+  lastByteAt = user.activeAt = now;
+}
+
+/**
+ * How long some bytes will take. With none, all that the pictures on the screen still want.
+ * @param {number} bytes
+ */
+export function msToCome(bytes) {
+  if (bytes <= 0) {
+    bytes = 0;
+    for (const user of users) if (!user.distance()) bytes += user.missing() || 0;
+  }
+  return (bytes * recentMs) / recentBytes;
 }
 
 /** @param {LinkUser} user */

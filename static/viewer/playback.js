@@ -1,19 +1,41 @@
-// Draws a file while it arrives.
+// Draws a file while it arrives. A drawing takes as long as thousands of bytes do, so it is left
+// out, or made smaller, where it would only hold up a better one.
 
 /** @import { Aim, Header, Reply, View } from "./types.js" */
 /** @import { Download } from "./download.js" */
-import { Decoder, errorOf } from "./decoder.js";
-import { isSmall, nextStage, reduced } from "./sizes.js";
+import { Decoder, errorOf, msPerPixel } from "./decoder.js";
+import { msToCome } from "./link.js";
+import { FIRST, areaOf, nextStage, reduced } from "./sizes.js";
+import { sleep } from "./tasks.js";
 
 /** Holds any header. */
 export const HEADER_BYTES = 256;
 // More bytes by this factor are a visible gain.
 const GAIN = 1.4;
-// A drawing is skipped if the last byte is due within this time, or two drawings' time.
+// A drawing of more pixels would show no more of the bytes.
+const PIXELS_TO_A_BYTE = 160;
+// No drawing is made of bytes that will be outdated within this time.
 const SOON_MS = 100;
-// When nothing has come for this long, what is held is drawn: a visible gain, or any.
-const GAIN_REST_MS = 50;
-const REST_MS = 500;
+// A large drawing is slow, above all a page's first. From this time on, an empty box gets a sketch.
+const SLOW_MS = 60;
+const HERO_PIXELS = 2 ** 19;
+// When nothing has come for this long, whatever is held is drawn.
+const REST_MS = 400;
+
+/**
+ * The size at which to draw a picture that is not finished.
+ * @param {Header} header
+ * @param {Aim} aim
+ * @param {number} bytes
+ * @param {number} ms how long the drawing may take
+ */
+function earlyReduction({ ends, region }, aim, bytes, ms) {
+  const unreached = ends.slice(1, FIRST).filter((end) => bytes < end).length;
+  const most = Math.min(PIXELS_TO_A_BYTE * bytes, ms / msPerPixel);
+  let reduction = Math.max(unreached, aim.reduction);
+  while (areaOf(reduced(region, reduction)) > Math.max(most, 1)) reduction++;
+  return reduction;
+}
 
 /**
  * Paints until the aim is reached or the bytes end, and gives the last header.
@@ -23,13 +45,16 @@ const REST_MS = 500;
  * @param {AbortSignal} signal
  */
 export async function play(download, aimFor, view, signal) {
-  const decoder = new Decoder();
+  const boxPixels = areaOf(view.box());
+  const screenPixels = innerWidth * innerHeight * devicePixelRatio ** 2;
+  // Two workers decode much of it twice, which pays only where few pictures share the screen.
+  const decoder = new Decoder(boxPixels > Math.max(HERO_PIXELS, screenPixels / 5));
   /** @type {Reply} */
   let reply = {};
   let fed = 0;
   // A larger rendition starts from nothing, and needs more bytes to look as good.
   let drawn = view.drawn * (download.length ? 1 : GAIN);
-  let soon = SOON_MS;
+  let drawnReduction = Infinity;
   let rested = false;
   /** @type {number | undefined} */
   let ahead;
@@ -54,57 +79,49 @@ export async function play(download, aimFor, view, signal) {
       const finished = fed >= goal;
       const last = finished || ended || error;
       if (!last && fed < download.length) continue;
+      if (error && fed <= drawn) throw error;
       /** @param {number} stage */
       const endOf = (stage) => Math.min(goal, header.ends[stage - shift] ?? goal);
       const staged = () => {
         const next = nextStage(view.reached, target);
         return next >= target && fed >= endOf(next);
       };
-      const gain = fed > drawn && (fed > GAIN * drawn || staged());
-      const start = performance.now();
-      const { flow } = download;
-      // Between two replies the link carries other pictures, for nobody knows how long.
-      const due = flow
-        ? gain && ((goal - fed) / (fed - flow.from)) * (start - flow.began) > soon
-        : fed > drawn;
-
-      if (last || rested || due) {
-        if (error && fed <= drawn) throw error;
-        // Until the last, only the size that the bytes are sharpening is drawn.
-        const early = header.ends.slice(1).filter((end) => fed < end).length;
-        let reduction = last ? aim.reduction : Math.max(early, aim.reduction);
-        if (!view.drawn && !isSmall(reduced(header.region, reduction))) {
-          // A large drawing is slow, above all a page's first, so an empty box gets a sketch.
-          while (!isSmall(reduced(header.region, reduction))) reduction++;
-          const sketch = await decoder.draw(reduction, reduced(header.region, reduction));
-          signal.throwIfAborted();
-          view.paint(sketch, 1);
-          ahead = aim.reduction;
-          continue;
-        }
-        const rect = reduced(header.region, reduction);
-        const bitmap = await decoder.draw(reduction, rect, last ? aim.extent : rect);
-        signal.throwIfAborted();
-        view.paint(bitmap, (drawn = fed));
-        ahead = isSmall(rect) ? undefined : aim.reduction;
-        soon = Math.max(SOON_MS, 2 * (performance.now() - start));
-        while (staged()) {
-          const stage = nextStage(view.reached, target);
-          view.announce(stage, aim.stored, endOf(stage), "wasm");
-          signal.throwIfAborted();
-        }
-        if (last) {
-          view.keep((type) => decoder.file(type), header.opaque);
-          if (fault || (error && !finished)) throw error;
-          return header;
-        }
-        rested = false;
-      } else {
-        const rest = new Promise(
-          (resolve) => fed > drawn && setTimeout(resolve, gain ? GAIN_REST_MS : REST_MS, true),
-        );
+      // Once a reply has ended, the link carries the other pictures' bytes first.
+      const inReply = Math.min(download.replyEnd, goal) - fed;
+      const ms = rested ? Infinity : msToCome(inReply);
+      const gain = fed > drawn && (inReply <= 0 || fed > GAIN * drawn || staged());
+      let reduction = last ? aim.reduction : earlyReduction(header, aim, fed, ms);
+      const due = gain && ms > SOON_MS && reduction <= drawnReduction && !view.distance();
+      if (!(last || rested || due)) {
+        decoder.endTurn();
+        const rest = fed > drawn ? sleep(view.drawn ? REST_MS : SOON_MS) : changed;
         rested = await Promise.race([changed, rest]);
+        continue;
       }
+      // The picture that shows least of itself goes first. More may have come by then.
+      if (await decoder.takeTurn(view.distance() + drawn / goal)) continue;
+
+      const slow = areaOf(reduced(header.region, reduction)) * msPerPixel > SLOW_MS;
+      const sketch = !view.drawn && !view.distance() && slow;
+      if (sketch) reduction += 2;
+      const rect = reduced(header.region, reduction);
+      const bitmap = await decoder.draw(reduction, rect, last && !sketch ? aim.extent : rect);
+      signal.throwIfAborted();
+      view.paint(bitmap, sketch ? 1 : (drawn = fed));
+      drawnReduction = reduction;
+      ahead = aim.reduction;
+      if (sketch) continue;
+      while (staged()) {
+        const stage = nextStage(view.reached, target);
+        view.announce(stage, aim.stored, endOf(stage), "wasm");
+        signal.throwIfAborted();
+      }
+      if (last) {
+        view.keep((type) => decoder.file(type), header.opaque);
+        if (fault || (error && !finished)) throw error;
+        return header;
+      }
+      rested = false;
     }
   } finally {
     decoder.close();

@@ -14,11 +14,8 @@ const MAX_CANVAS_PIXELS = IOS ? 4096 ** 2 : 8192 ** 2;
 /** @param {number} reduction */
 export const sizeName = (reduction) => (reduction ? `1/${4 ** reduction}` : "full");
 
-/**
- * Whether a drawing takes no more than a frame or two.
- * @param {Extent} extent
- */
-export const isSmall = ({ width, height }) => width * height < 2 ** 17;
+/** @param {Extent} extent */
+export const areaOf = ({ width, height }) => width * height;
 
 /** @param {string} name */
 export function parseSize(name) {

@@ -50,6 +50,8 @@ export interface LinkUser {
   distance(): number;
   /** When it last asked for bytes, or got some. */
   activeAt: number;
+  /** The bytes that it still wants, or NaN until it knows. */
+  missing(): number;
   /** Gives up its requests, and queues them again. */
   giveWay(): void;
 }
@@ -62,7 +64,10 @@ export interface Job {
   bytes?: Uint8Array;
   reduction?: number;
   rect?: Rect;
+  /** What to reduce the drawing to. Without it, the reply has its bare pixels. */
   extent?: Extent;
+  /** The drawing's pixels, where two workers have drawn them already. */
+  halves?: Uint8ClampedArray<ArrayBuffer>[];
   /** The media type to write the last drawing in. */
   type?: string;
 }
@@ -70,6 +75,7 @@ export interface Job {
 export interface Reply {
   header?: Header;
   bitmap?: ImageBitmap;
+  pixels?: Uint8ClampedArray<ArrayBuffer>;
   file?: Blob;
   fault?: Fault;
 }

@@ -159,20 +159,28 @@ function toSrgb(pixels) {
  * @param {Required<Job>} job
  * @returns {Promise<Reply>}
  */
-async function draw(core, session, { reduction, rect: { x, y, width, height }, extent }) {
+async function draw(core, session, { reduction, rect: { x, y, width, height }, extent, halves }) {
   const at = allocated(core.bmmv_allocate(width * height * RGBA));
+  const held = () => new Uint8ClampedArray(core.memory.buffer, at, width * height * RGBA);
   try {
-    const fault = faultOf(
-      core.bmmv_decoder_render(session.decoder, reduction, x, y, width, height, RGBA, at),
-    );
-    if (fault) return { fault };
+    if (halves) {
+      held().set(halves[0]);
+      held().set(halves[1], halves[0].length);
+    } else {
+      const fault = faultOf(
+        core.bmmv_decoder_render(session.decoder, reduction, x, y, width, height, RGBA, at),
+      );
+      if (fault) return { fault };
+    }
+    if (!extent) return { pixels: held().slice() };
     // Where the core does not reduce the picture, the browser will.
     if (core.bmmv_reduce?.(at, width, height, extent.width, extent.height)) {
       ({ width, height } = extent);
     }
-    const pixels = new Uint8ClampedArray(core.memory.buffer, at, width * height * RGBA).slice();
     const { colorSpace } = session;
-    const drawing = (session.drawing = new ImageData(pixels, width, height, { colorSpace }));
+    const drawing = (session.drawing = new ImageData(held().slice(), width, height, {
+      colorSpace,
+    }));
     if (colorSpace && drawing.colorSpace !== colorSpace) toSrgb(drawing.data);
     return { bitmap: await createImageBitmap(drawing) };
   } finally {
@@ -220,6 +228,9 @@ self.onmessage = ({ data }) => {
   queue = queue
     .then(() => work(data))
     .catch((error) => /** @type {Reply} */ ({ fault: { message: `${error}`, unsupported: true } }))
-    .then((reply) => postMessage(reply, { transfer: reply.bitmap ? [reply.bitmap] : [] }));
+    .then((reply) => {
+      const large = reply.bitmap ?? reply.pixels?.buffer;
+      postMessage(reply, { transfer: large ? [large] : [] });
+    });
 };
 postMessage(0);
