@@ -100,7 +100,10 @@ def build_native(name: str, target: Target, folder: Path) -> Path:
 def build_browser(name: str, folder: Path) -> Path:
     sources = sources_in([*DECODER_FOLDERS, "browser"])
     # zig takes -Oz for -Os, so it goes straight to clang. The decoder is smaller, and as fast.
-    flags = ["-Os", "-Xclang", "-Oz", "-flto", "-nostdlib"]
+    flags = ["-Os", "-Xclang", "-Oz", "-nostdlib"]
+    # These passes add bytes, and the browser's own compiler repeats them.
+    for off in "-disable-lsr", "-enable-pre=false", "-enable-load-pre=false":
+        flags += ["-mllvm", off]
     flags += ["-msimd128", "-mbulk-memory", "-mnontrapping-fptoint"]
     link = ["-Wl,--no-entry", "-Wl,-z,stack-size=65536"]
     output, defines = BROWSER_BUILDS[name]

@@ -27,6 +27,12 @@ export function boxHolder({ width = 0, height = 0, placeholder = "" }) {
   return createElement("template", { shadowrootmode: "open", dangerouslySetInnerHTML: { __html } });
 }
 
+/** The parser leaves a template in the tree if the element was defined before it came. */
+export function removeBoxHolders() {
+  const left = globalThis.document?.querySelectorAll("bmmv-img > template[shadowrootmode]");
+  left?.forEach((template) => template.remove());
+}
+
 /**
  * Links that fetch the start of the picture while the page's scripts are on their way.
  * @param {BmmvImgProps} props

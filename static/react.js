@@ -5,7 +5,7 @@
 /** @import { BmmvImgProps } from "./react.js" */
 import { createElement, forwardRef, useEffect, useImperativeHandle, useRef } from "react";
 import "./bmmv-img.js";
-import { boxHolder, fallback, preloads } from "./react-server.js";
+import { boxHolder, fallback, preloads, removeBoxHolders } from "./react-server.js";
 
 /**
  * React binds neither `onLoad` nor `onError` on a custom element.
@@ -18,6 +18,7 @@ function render(props, outer) {
   const inner = useRef(/** @type {BmmvImgElement | null} */ (null));
   const handlers = useRef({ onStage, onLoad, onError });
   const heard = useRef(false);
+  if (!inner.current) removeBoxHolders();
   useImperativeHandle(outer, () => /** @type {BmmvImgElement} */ (inner.current), []);
   useEffect(() => {
     handlers.current = { onStage, onLoad, onError };

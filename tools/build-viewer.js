@@ -9,11 +9,17 @@ import { minify } from "terser";
 const inStatic = (name) => fileURLToPath(new URL(`../static/${name}`, import.meta.url));
 const OUTPUT = inStatic("bmmv-img.js");
 const OPTIONS = { bundle: true, write: false, format: "esm", target: "es2022", minify: true };
+// Properties that may have short names: the browser, the worker and the fallback know none of them.
+const INNER = `activeAt alone approach ask density distance ended endTurn failure feed follow giveWay
+  goal holder inside layOut measure missing own painted parts rank release replyEnd showPlaceholder
+  take takeTurn user users waiting want wanted wave waveEnds`;
 
 /** After esbuild, terser saves another twentieth. */
 async function squeezed(options) {
-  const { outputFiles } = await build({ ...OPTIONS, ...options });
-  const { code } = await minify(outputFiles[0].text, { module: true, compress: { passes: 3 } });
+  const mangleProps = new RegExp(`^(${INNER.replace(/\s+/g, "|")})$`);
+  const { outputFiles } = await build({ ...OPTIONS, mangleProps, ...options });
+  const compress = { passes: 3, pure_getters: true, unsafe_arrows: true };
+  const { code } = await minify(outputFiles[0].text, { module: true, ecma: 2022, compress });
   return code;
 }
 
@@ -22,8 +28,8 @@ const worker = await squeezed({ entryPoints: [inStatic("viewer/worker.js")] });
 const oneFolderUp = {
   name: "one folder up",
   setup(bundler) {
-    bundler.onResolve({ filter: /server-source\.js$/ }, () => ({
-      path: "./viewer/server-source.js",
+    bundler.onResolve({ filter: /(server-source|srgb)\.js$/ }, ({ path }) => ({
+      path: path.replace("./", "./viewer/"),
       external: true,
     }));
     bundler.onLoad({ filter: /files\.js$/ }, async ({ path }) => ({
@@ -40,7 +46,7 @@ const element = await squeezed({
   plugins: [oneFolderUp],
 });
 // On a server, and in a page that has the element already, the script does nothing.
-const bundle = `// bmmv-img, MIT licence. Built from viewer/ by \`npm run build\`.
+const bundle = `// MIT licence. Source: viewer/
 if(globalThis.IntersectionObserver&&!customElements.get("bmmv-img")){${element}}
 `;
 

@@ -20,6 +20,7 @@ const RETRY_MS = 1000;
 // In a file's header. See docs/format.md.
 const VERSION_AT = 4;
 const FEATURES_AT = 6;
+const DISPLAY_P3 = 1;
 const SHARP_LAYER = 2;
 
 /** The browser cannot draw this file, though the server may. */
@@ -128,8 +129,7 @@ class Thread {
     try {
       const [worker, module] = await Promise.all([this.#worker, moduleFor(job.sharp)]);
       worker.onmessage = ({ data }) => this.#owed.shift()?.(data);
-      const transfer = job.halves?.map(({ buffer }) => buffer) ?? [];
-      worker.postMessage({ ...job, module }, transfer);
+      worker.postMessage({ ...job, module }, job.pixels ? [job.pixels.buffer] : []);
       return new Promise((resolve) => this.#owed.push(resolve));
     } catch (cause) {
       const message = `WebAssembly is unavailable: ${cause}`;
@@ -151,7 +151,7 @@ export class Decoder {
   #id = ++lastId;
   #thread;
   #helper;
-  #sharp = false;
+  #features = 0;
   #drawnPixels = 0;
   /** @type {Promise<unknown> | undefined} The last drawing is being written as a file. */
   #writing;
@@ -168,7 +168,7 @@ export class Decoder {
 
   /** @param {Partial<Job>} [job] */
   #ask(job, thread = this.#thread) {
-    return thread.ask({ ...job, id: this.#id, sharp: this.#sharp });
+    return thread.ask({ ...job, id: this.#id, sharp: (this.#features & SHARP_LAYER) > 0 });
   }
 
   /**
@@ -190,7 +190,7 @@ export class Decoder {
       this.#start = bytes = joined([this.#start, bytes]);
       if (bytes.length <= FEATURES_AT) return this.#ask();
       this.#start = undefined;
-      this.#sharp = bytes[VERSION_AT] > 1 && (bytes[FEATURES_AT] & SHARP_LAYER) > 0;
+      this.#features = bytes[VERSION_AT] > 1 ? bytes[FEATURES_AT] : 0;
     }
     const idle = this.#helper || this.#thread.users < 2;
     return this.#tell({ bytes, reduction: idle ? reduction : undefined });
@@ -222,9 +222,8 @@ export class Decoder {
    */
   async draw(reduction, rect, extent = rect) {
     const start = performance.now();
-    const halved = this.#helper && areaOf(rect) >= LEAST_HALVED_PIXELS;
-    const drawing = halved ? await this.#drawHalves(reduction, rect) : {};
-    const { bitmap, fault } = await this.#ask({ reduction, rect, extent, ...drawing });
+    const pixels = await this.#pixels(reduction, rect);
+    const { bitmap, fault } = await this.#ask({ reduction, rect, extent, pixels });
     this.endTurn();
     if (fault) throw errorOf(fault);
     msPerPixel = (performance.now() - start) / (areaOf(rect) + OVERHEAD_PIXELS);
@@ -233,18 +232,24 @@ export class Decoder {
   }
 
   /**
-   * After a fault there are no pixels, and drawing the whole tells why.
+   * Draws the bare pixels, where one worker cannot do it all. After a fault there are none.
    * @param {number} reduction
    * @param {Rect} rect
    */
-  async #drawHalves(reduction, rect) {
-    const height = rect.height >> 1;
+  async #pixels(reduction, rect) {
+    const halved = this.#helper && areaOf(rect) >= LEAST_HALVED_PIXELS;
+    const converts = this.#features & DISPLAY_P3 && !("colorSpace" in ImageData.prototype);
+    if (!halved && !converts) return undefined;
+    const height = halved ? rect.height >> 1 : rect.height;
     const lower = { ...rect, y: rect.y + height, height: rect.height - height };
-    const [{ pixels: above }, { pixels: below }] = await Promise.all([
+    const [above, below, srgb] = await Promise.all([
       this.#ask({ reduction, rect: { ...rect, height } }),
-      this.#ask({ reduction, rect: lower }, this.#helper),
+      halved ? this.#ask({ reduction, rect: lower }, this.#helper) : { pixels: new Uint8Array() },
+      converts && import("./srgb.js").catch(() => {}),
     ]);
-    return { halves: above && below && [above, below] };
+    const pixels = above.pixels && below.pixels && joined([above.pixels, below.pixels]);
+    if (pixels && srgb) srgb.toSrgb(pixels);
+    return pixels;
   }
 
   /**

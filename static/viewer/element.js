@@ -27,6 +27,9 @@ const LAST_RETRY_MS = 30_000;
 
 let elementsInPage = 0;
 
+/** @param {HTMLLinkElement} link */
+const isLoadingStyles = ({ rel, sheet }) => rel === "stylesheet" && !sheet;
+
 class BmmvImg extends HTMLElement {
   static observedAttributes = [...PROPERTIES, "style"].map((name) => name.toLowerCase());
 
@@ -218,6 +221,12 @@ class BmmvImg extends HTMLElement {
     this.#run = undefined;
   }
 
+  #clear() {
+    this.#display.show();
+    this.#natural = this.#layout.own = undefined;
+    this.#layout.layOut();
+  }
+
   #retry() {
     this.#failed = false;
     this.#schedule();
@@ -237,12 +246,14 @@ class BmmvImg extends HTMLElement {
     await nextTask();
     this.#scheduled = false;
     if (this.isConnected && this.#onScreen === undefined) {
+      // Until the page has its styles the box is not known. The observers report after that.
+      if ([...document.querySelectorAll("link")].some(isLoadingStyles)) return;
       // The observers report a frame later, when other pictures would have taken the link.
       const { top, bottom, left, right } = this.getBoundingClientRect();
       this.#onScreen = bottom > 0 && top < innerHeight && right > 0 && left < innerWidth;
     }
     if (this.#run) return;
-    if (this.#empty) this.#natural = this.#layout.own = undefined;
+    if (this.#empty && this.#natural) this.#clear();
     if (this.#empty || !this.isConnected) {
       this.#view.drawn = 0;
       if (this.#display.painted) this.#display.show();
@@ -360,32 +371,31 @@ class BmmvImg extends HTMLElement {
   }
 
   /** @param {Failure} error */
-  #fail(error) {
-    const report = () => this.#emit("error", { message: error.message });
+  async #fail(error) {
     // Where no server can decode the file, the child stands in.
     const child = error instanceof Unsupported && this.#text("decoder") !== "wasm" && this.#child();
     const repeated = this.#retryMs && error.temporary;
     this.#run = undefined;
     this.#failed = true;
-    if (!child) {
-      if (this.#outdated) {
-        this.#display.show();
-        this.#natural = this.#layout.own = undefined;
-        this.#layout.layOut();
-      }
-      this.#showChildren(this.#text("alt") || "×");
-      // A phone that loses its connection often stays "online", and sends no event.
-      if (error.temporary) {
-        this.#retryMs = Math.min(1.5 * this.#retryMs || FIRST_RETRY_MS, LAST_RETRY_MS);
-        this.#retrying = setTimeout(() => this.#retry(), this.#retryMs);
-      }
-      return repeated || report();
+    if (child || this.#outdated) this.#clear();
+    if (child) {
+      child.loading = "eager";
+      if (this.contains(child)) this.#showChildren("");
+      else this.#display.show(child);
+      const shown = await child.decode().then(
+        () => true,
+        () => false,
+      );
+      if (!this.#failed) return;
+      if (shown) return this.#emit("load");
     }
-    child.loading = "eager";
-    this.#display.show();
-    if (this.contains(child)) this.#showChildren("");
-    else this.#display.show(child);
-    child.decode().then(() => this.#emit("load"), report);
+    this.#showChildren(this.#text("alt") || "×");
+    // A phone that loses its connection often stays "online", and sends no event.
+    if (error.temporary) {
+      this.#retryMs = Math.min(1.5 * this.#retryMs || FIRST_RETRY_MS, LAST_RETRY_MS);
+      this.#retrying = setTimeout(() => this.#retry(), this.#retryMs);
+    }
+    if (!repeated) this.#emit("error", { message: error.message });
   }
 }
 

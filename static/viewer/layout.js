@@ -7,21 +7,6 @@ import { MAX_CANVAS_SIDE } from "./sizes.js";
 // its least and its natural width from an empty <svg>, which inherits the page's sizes.
 const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-height:0;overflow:clip}:host([hidden]){display:none!important}a,slot,canvas,img,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}svg{display:none;width:inherit;height:inherit;max-width:inherit;max-height:inherit}[name]{outline:1px solid silver;outline-offset:-1px}`;
 
-const MAX_SHEETS = 256;
-/** @type {Map<string, CSSStyleSheet>} */
-const sheets = new Map();
-
-/** @param {string} text */
-function sheetOf(text) {
-  let sheet = sheets.get(text);
-  if (!sheet) {
-    if (sheets.size > MAX_SHEETS) sheets.clear();
-    sheets.set(text, (sheet = new CSSStyleSheet()));
-    sheet.replaceSync(text);
-  }
-  return sheet;
-}
-
 /** The element's box: how it is laid out, and how large it has become. */
 export class Layout {
   #host;
@@ -30,8 +15,7 @@ export class Layout {
   /** It is not displayed, so its computed width is the host's as the page wrote it. */
   #probe = document.createElement("i");
   #sizer = document.createElementNS("http://www.w3.org/2000/svg", "svg");
-  /** @type {HTMLStyleElement | undefined} */
-  #style;
+  #style = document.createElement("style");
   /** Fills the content box. It is a link only while a menu is open; see saving.js. */
   inside = document.createElement("a");
   /** @type {Extent | undefined} The picture's own size, in CSS pixels. */
@@ -44,6 +28,8 @@ export class Layout {
     this.#probe.style.cssText = "display:none;width:inherit";
     this.#sizer.ariaHidden = "true";
     this.#root.append(this.inside, this.#sizer, this.#probe);
+    if (this.#root.adoptedStyleSheets) this.#root.adoptedStyleSheets = [new CSSStyleSheet()];
+    else this.#root.append(this.#style);
   }
 
   /** Sizes the box from the attributes, or else from the picture. */
@@ -78,11 +64,10 @@ export class Layout {
       this.#sizer.setAttribute("width", `${natural}`);
       this.#sizer.setAttribute("height", `${(natural * shape.height) / shape.width}`);
     }
-    const texts = [RULES, rule];
     // A content security policy may block <style>, but never a constructed sheet.
-    if (this.#root.adoptedStyleSheets) this.#root.adoptedStyleSheets = texts.map(sheetOf);
-    else this.#root.append((this.#style ??= document.createElement("style")));
-    this.#style?.replaceChildren(...texts);
+    const [sheet] = this.#root.adoptedStyleSheets ?? [];
+    if (sheet) sheet.replaceSync(RULES + rule);
+    else this.#style.textContent = RULES + rule;
   }
 
   /**

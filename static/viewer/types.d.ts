@@ -66,8 +66,8 @@ export interface Job {
   rect?: Rect;
   /** What to reduce the drawing to. Without it, the reply has its bare pixels. */
   extent?: Extent;
-  /** The drawing's pixels, where two workers have drawn them already. */
-  halves?: Uint8ClampedArray<ArrayBuffer>[];
+  /** The drawing's pixels, if they have been drawn already. */
+  pixels?: Uint8Array<ArrayBuffer>;
   /** The media type to write the last drawing in. */
   type?: string;
 }
@@ -75,7 +75,7 @@ export interface Job {
 export interface Reply {
   header?: Header;
   bitmap?: ImageBitmap;
-  pixels?: Uint8ClampedArray<ArrayBuffer>;
+  pixels?: Uint8Array<ArrayBuffer>;
   file?: Blob;
   fault?: Fault;
 }

@@ -37,10 +37,6 @@ const STAGES = 4;
 const DISPLAY_P3 = 1;
 const SHARP_LAYER = 2;
 
-// Linear Display P3 to linear sRGB, in 2^14ths, as in codec/bmmv/gamut.py.
-const TO_SRGB = [20069, -3685, 0, -689, 17073, 0, -322, -1288, 17994];
-const ONE = 2 ** 14 - 1;
-
 /** @type {Record<number, string>} What the server may still be able to draw. */
 const UNSUPPORTED = {
   [NEWER_VERSION]: "the file is of a newer version than this viewer",
@@ -131,41 +127,17 @@ function decodeAhead(core, { decoder }, { region, area }, reduction) {
 }
 
 /**
- * For a browser that has no Display P3 canvas.
- * @param {Uint8ClampedArray} pixels
- */
-function toSrgb(pixels) {
-  const linear = Array.from({ length: 256 }, (_, v) =>
-    Math.round(ONE * (v > 10 ? ((v / 255 + 0.055) / 1.055) ** 2.4 : v / 255 / 12.92)),
-  );
-  const encoded = new Uint8ClampedArray(ONE + 1).map(
-    (_, v) => 255 * (v > 51 ? 1.055 * (v / ONE) ** (1 / 2.4) - 0.055 : (12.92 * v) / ONE),
-  );
-  for (let at = 0; at < pixels.length; at += RGBA) {
-    const red = linear[pixels[at]];
-    const green = linear[pixels[at + 1]];
-    const blue = linear[pixels[at + 2]];
-    for (let row = 0; row < 3; row++) {
-      const sum =
-        TO_SRGB[3 * row] * red + TO_SRGB[3 * row + 1] * green + TO_SRGB[3 * row + 2] * blue;
-      pixels[at + row] = encoded[Math.max(0, Math.min(ONE, (sum + 2 ** 13) >> 14))];
-    }
-  }
-}
-
-/**
  * @param {Core} core
  * @param {Session} session
  * @param {Required<Job>} job
  * @returns {Promise<Reply>}
  */
-async function draw(core, session, { reduction, rect: { x, y, width, height }, extent, halves }) {
+async function draw(core, session, { reduction, rect: { x, y, width, height }, extent, pixels }) {
   const at = allocated(core.bmmv_allocate(width * height * RGBA));
-  const held = () => new Uint8ClampedArray(core.memory.buffer, at, width * height * RGBA);
+  const held = () => new Uint8Array(core.memory.buffer, at, width * height * RGBA);
   try {
-    if (halves) {
-      held().set(halves[0]);
-      held().set(halves[1], halves[0].length);
+    if (pixels) {
+      held().set(pixels);
     } else {
       const fault = faultOf(
         core.bmmv_decoder_render(session.decoder, reduction, x, y, width, height, RGBA, at),
@@ -178,10 +150,10 @@ async function draw(core, session, { reduction, rect: { x, y, width, height }, e
       ({ width, height } = extent);
     }
     const { colorSpace } = session;
-    const drawing = (session.drawing = new ImageData(held().slice(), width, height, {
+    const clamped = new Uint8ClampedArray(held());
+    const drawing = (session.drawing = new ImageData(clamped, width, height, {
       colorSpace,
     }));
-    if (colorSpace && drawing.colorSpace !== colorSpace) toSrgb(drawing.data);
     return { bitmap: await createImageBitmap(drawing) };
   } finally {
     core.bmmv_release(at);

@@ -1,6 +1,9 @@
 """docker/nginx.conf in a real nginx. Only its addresses and folders are changed."""
 
 import os
+import socket
+import ssl
+import subprocess
 import time
 from email.utils import parsedate_to_datetime
 from pathlib import Path
@@ -16,12 +19,14 @@ CONFIGURATION = Path(__file__).parents[2] / "docker" / "nginx.conf"
 TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
 
-def configuration(folder, port, upstream_port):
+def configuration(folder, port, tls_port, upstream_port):
     paths = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in TEMPORARY)
     text = CONFIGURATION.read_text()
     for old, new in {
         "server:8000": f"127.0.0.1:{upstream_port}",
         "listen 8080": f"listen 127.0.0.1:{port}",
+        "listen 8443": f"listen 127.0.0.1:{tls_port}",
+        "/etc/nginx/tls": str(folder),
         "/var/cache/nginx/bmmv": f"{folder}/cache",
         "http {": f"http {{ access_log off; {paths}",
     }.items():
@@ -37,14 +42,14 @@ def becomes_cached(front, address, headers=None):
 
 @pytest.fixture(scope="module")
 def front(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("nginx"), free_port()
+    folder, port, tls_port = tmp_path_factory.mktemp("nginx"), free_port(), free_port()
     with Server(folder / "server.log", store=folder / "store", shared_cache_seconds=2) as server:
         relay = Relay(server.port)
-        (folder / "nginx.conf").write_text(configuration(folder, port, relay.port))
+        (folder / "nginx.conf").write_text(configuration(folder, port, tls_port, relay.port))
         command = [program("nginx"), "-e", "stderr", "-c", folder / "nginx.conf"]
         with Process(command, folder / "log") as nginx, client(f"http://127.0.0.1:{port}") as http:
             nginx.wait_for(lambda: accepts(port))
-            http.relay = relay
+            http.relay, http.folder, http.tls_port = relay, folder, tls_port
             yield http
         relay.close()
 
@@ -87,6 +92,18 @@ def test_a_large_cut_is_fetched_once_and_a_hit_keeps_its_date(front, prefix):
         return headers["x-cache"] == "HIT" and age > 1.9
 
     eventually(an_old_hit)
+
+
+def test_a_certificate_brings_http_2_with_no_restart(front):
+    making = (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=img -keyout privkey.pem -out fullchain.pem"
+    )
+    subprocess.run([program("openssl"), *making.split()], cwd=front.folder, check=True)
+    context = ssl.create_default_context(cafile=front.folder / "fullchain.pem")
+    context.set_alpn_protocols(["h2", "http/1.1"])
+    connection = socket.create_connection(("127.0.0.1", front.tls_port))
+    with context.wrap_socket(connection, server_hostname="img") as secured:
+        assert secured.selected_alpn_protocol() == "h2"
 
 
 def test_an_address_reaches_the_server_as_it_was_sent(front):

@@ -28,6 +28,8 @@ def element(layout: Layout, alt: str, priority: bool, sizes: str | None) -> Html
     info = layout.info
     if info and (info.animated or info.media_type == "image/svg+xml"):
         return img.img(layout, alt, priority)  # A .bmmv file holds one frame of pixels.
+    if priority and layout.placeholder and info and info.sketch:
+        layout = replace(layout, placeholder=info.sketch)
     styles = [layout.fits_inside and "object-fit:contain", layout.attributes.get("style")]
     attributes = {
         "src": _url(layout, layout.src_width),

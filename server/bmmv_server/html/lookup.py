@@ -44,6 +44,8 @@ class ImageInfo(NamedTuple):
     has_alpha: bool
     animated: bool
     placeholder: str | None
+    sketch: str | None
+    """A larger placeholder."""
     output: tuple[int, int] | None
     """The size that the URL's other options give, if the server tells it."""
 
@@ -146,16 +148,20 @@ def _fetch(url: str) -> ImageInfo:
     with urlopen(Request(url, headers={"User-Agent": "bmmv"}), timeout=_REQUEST_SECONDS) as reply:
         fields = json.loads(reply.read(_MAX_ANSWER_BYTES))
     width, height = _size(fields)
-    placeholder = str(fields.get("placeholder"))
     return ImageInfo(
         width,
         height,
         media_type=str(fields.get("Content-Type")),
         has_alpha=bool(fields.get("HasAlpha")),
         animated=fields.get("ImageCount", 1) > 1,
-        placeholder=placeholder if _PLACEHOLDER.fullmatch(placeholder) else None,
+        placeholder=_data_uri(fields.get("placeholder")),
+        sketch=_data_uri(fields.get("sketch")),
         output=_size(fields["Output"]) if fields.get("Output") else None,
     )
+
+
+def _data_uri(value: object) -> str | None:
+    return str(value) if _PLACEHOLDER.fullmatch(str(value)) else None
 
 
 def _size(fields: Any) -> tuple[int, int]:
