@@ -15,6 +15,11 @@ from bench.browser.host import Host, Reply
 _HOP_HEADERS = {"connection", "content-encoding", "content-length", "transfer-encoding"}
 
 
+def _client(url: httpx.URL | str) -> httpx.Client:
+    # It speaks plain HTTP, and loading certificates takes longer than most requests.
+    return httpx.Client(base_url=url, trust_env=False, verify=False, timeout=60)
+
+
 @contextmanager
 def running_server(store: Path, log: int | None = None, **settings: str) -> Iterator[httpx.Client]:
     process = subprocess.Popen(
@@ -26,8 +31,8 @@ def running_server(store: Path, log: int | None = None, **settings: str) -> Iter
     )
     try:
         assert process.stdout
-        (*_, address) = re.findall(r"http://[\d.:]+", process.stdout.readline())
-        with httpx.Client(base_url=address, trust_env=False, timeout=60) as http:
+        (*_, url) = re.findall(r"http://[\d.:]+", process.stdout.readline())
+        with _client(url) as http:
             http.get("/healthz").raise_for_status()
             yield http
     finally:
@@ -40,7 +45,7 @@ class Relay(Host):
 
     def __init__(self, server: httpx.URL) -> None:
         super().__init__()
-        self._client = httpx.Client(base_url=server, trust_env=False, timeout=60)
+        self._client = _client(server)
         self.tamper: Callable[[str, Reply], object] = lambda path, reply: None
 
     def __exit__(self, *details: object) -> None:

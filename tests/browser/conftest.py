@@ -1,3 +1,4 @@
+import inspect
 from types import SimpleNamespace
 
 import pytest
@@ -77,17 +78,30 @@ def browser():
         yield started
 
 
+@pytest.fixture(scope="module")
+def spare_pages(browser):
+    """Pages that a test has left as it found them. A new one takes longer than most tests."""
+    return []
+
+
 @pytest.fixture
-def page(browser, request):
+def page(browser, spare_pages, request):
     """Parametrise it indirectly to give the context options. An uncaught error fails the test."""
-    options = {"viewport": {"width": 900, "height": 700}} | getattr(request, "param", {})
-    with browser.new_context(**options) as context:
+    options = getattr(request, "param", {})
+    if spare_pages and not options:
+        opened = spare_pages.pop()
+    else:
+        context = browser.new_context(**{"viewport": {"width": 900, "height": 700}} | options)
+        context.add_init_script(RECORDER)
         opened = context.new_page()
-        opened.add_init_script(RECORDER)
-        errors = []
-        opened.on("pageerror", lambda error: errors.append(error))
-        yield opened
-        assert not errors
+    errors = []
+    opened.on("pageerror", lambda error: errors.append(error))
+    yield opened
+    if options and opened in spare_pages:
+        spare_pages.remove(opened)
+    if opened not in spare_pages:
+        opened.context.close()
+    assert not errors
 
 
 @pytest.fixture
@@ -103,5 +117,11 @@ def site():
 
 
 @pytest.fixture
-def embedding(relay, site, page):
-    return Embedding(page, site, relay)
+def embedding(relay, site, page, spare_pages, request):
+    embedding = Embedding(page, site, relay)
+    yield embedding
+    if not (embedding.gave_page or "page" in inspect.signature(request.function).parameters):
+        page.evaluate("document.documentElement.replaceChildren()")
+        # A later test's host may get the same port.
+        page.context.new_cdp_session(page).send("Network.clearBrowserCache")
+        spare_pages.append(page)

@@ -69,7 +69,7 @@ def check_layouts(embedding):
     for layouts, children, script in (BEFORE_THE_SCRIPT, box_holder, False), (LAYOUTS, "", True):
         embedding.open(side_by_side(layouts, "/a.png", children), script=script)
         embedding.until(loaded)
-        assert differences(embedding.page, layouts) == {}
+        assert differences(embedding, layouts) == {}
 
 
 def side_by_side(layouts, src, children=""):
@@ -84,9 +84,9 @@ def side_by_side(layouts, src, children=""):
     )
 
 
-def differences(page, layouts):
+def differences(embedding, layouts):
     """The layouts whose two boxes differ by more than a pixel, with both boxes."""
-    boxes = page.evaluate("""[...document.querySelectorAll("section")]
+    boxes = embedding.evaluate("""[...document.querySelectorAll("section")]
         .map((section) => section.querySelector("bmmv-img, img"))
         .map((box) => [box.offsetWidth, box.offsetHeight])""")
     return {

@@ -27,8 +27,9 @@ def snippet(page, image):
 
 
 def test_its_real_picture_is_the_largest_contentful_paint(embedding, image):
-    embedding.page.add_init_script(WATCH)
-    embedding.open('<h1 style="height: 40px; margin: 0">A cup</h1>' + tag(f"{image.path}.bmmv"))
+    embedding.open(
+        '<h1 style="height: 40px; margin: 0">A cup</h1>' + tag(f"{image.path}.bmmv"), before=WATCH
+    )
     embedding.until("seen['largest-contentful-paint'].at(-1)?.size > 599 * 399")
     assert np.array_equal(embedding.picture(), bmmv.decode(image.rendition(600)))
 
@@ -65,8 +66,8 @@ def test_the_menu_finds_an_image_with_its_name_on_the_server(embedding, server, 
     embedding.open(tag(f"{named.path}.bmmv", 150))
     embedding.until(KEPT)
     embedding.element.click(button="right")
-    address = embedding.element.locator("img").get_attribute("src")
-    saved = server.get(address.removeprefix(embedding.relay.url))
+    url = embedding.element.locator("img").get_attribute("src")
+    saved = server.get(url.removeprefix(embedding.relay.url))
     assert saved.headers["content-disposition"] == 'inline; filename="A cup.jpg"'
     assert psnr(np.asarray(Image.open(io.BytesIO(saved.content))), named.pixels) > 30
 
@@ -84,10 +85,10 @@ def test_a_static_picture_is_dragged_as_a_file_with_its_name(embedding, relay, i
     page.mouse.move(700, 500, steps=3)
     page.mouse.up()
     embedding.until("window.dragged")
-    kind, name, address = page.evaluate("dragged").split(":", 2)
+    kind, name, url = page.evaluate("dragged").split(":", 2)
     assert (kind, name) == ("image/png", "a cup.png")
-    read = "async (address) => [...await (await fetch(address)).bytes()]"
-    file = Image.open(io.BytesIO(bytes(page.evaluate(read, address))))
+    read = "async (url) => [...await (await fetch(url)).bytes()]"
+    file = Image.open(io.BytesIO(bytes(page.evaluate(read, url))))
     assert np.array_equal(file.convert("RGB"), bmmv.decode(image.data))
 
 
@@ -112,22 +113,18 @@ def test_srcset_and_sizes_choose_as_they_do_for_an_img(embedding, relay, image):
     ]
     for width in 75, 150, 300:
         relay.files[f"/{width}.png"] = png(bmmv.decode(image.rendition(width)))
-    addresses = {"bmmv-img": rf"~{image.path}.bmmv?width=\1&case=%d", "img": r"~/\1.png?case=%d"}
+    urls = {"bmmv-img": rf"~{image.path}.bmmv?width=\1&case=%d", "img": r"~/\1.png?case=%d"}
     embedding.open(
         "".join(
-            re.sub(
-                r"{(\d+)}", address % index, f'<{name} srcset="{srcset}" sizes="{sizes}"></{name}>'
-            )
+            re.sub(r"{(\d+)}", url % index, f'<{name} srcset="{srcset}" sizes="{sizes}"></{name}>')
             for index, (srcset, sizes) in enumerate(cases)
-            for name, address in addresses.items()
+            for name, url in urls.items()
         )
     )
     embedding.finished(len(cases))
     embedding.page.wait_for_load_state()
     facts = r"(all) => all.map((e) => [/(\d+)(&|\.png)/.exec(e.currentSrc)[1], e.offsetWidth])"
-    ours, theirs = (
-        embedding.page.locator(f"body > {name}").evaluate_all(facts) for name in addresses
-    )
+    ours, theirs = (embedding.page.locator(f"body > {name}").evaluate_all(facts) for name in urls)
     assert ours == theirs
     assert {query.partition("&part=")[0] for query in embedding.queries} == {
         f"width={width}&case={index}" for index, (width, _) in enumerate(theirs)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from PIL import Image
-from viewer_rig import NO_WASM, SIZES, photo, png, prefix_for, psnr, tag
+from viewer_rig import NO_WASM, SIZES, eventually, photo, png, prefix_for, psnr, tag
 
 import bmmv
 from bmmv.header import Header
@@ -58,7 +58,7 @@ def test_a_growing_box_keeps_its_picture_and_a_shrinking_one_fetches_nothing(
         ('style="width: 300px; height: 90px; object-fit: contain"', "width=300&height=90"),
     ],
 )
-def test_the_address_follows_the_layout_on_a_ladder(embedding, image, extra, query):
+def test_the_url_follows_the_layout_on_a_ladder(embedding, image, extra, query):
     embedding.open(tag(f"{image.path}.bmmv", extra=extra))
     assert embedding.finished()[-1] == "load"
     assert embedding.queries == [query]
@@ -72,18 +72,15 @@ def test_a_preloaded_rendition_is_the_only_request(embedding, relay, image):
     assert embedding.queries == ["width=320"]
 
 
-def test_a_signed_address_is_left_as_it_is(embedding, image):
+def test_a_signed_url_is_left_as_it_is(embedding, image):
     embedding.open(tag(f"{image.path}.bmmv?s=0123", 150))
     assert embedding.finished()[-1] == "load"
     assert set(embedding.queries) == {"s=0123"}
 
 
-def test_a_released_server_that_refuses_a_width_is_read_as_a_static_host(embedding, relay, image):
-    def refuse_options(target, reply):
-        if "?" in target:
-            reply.status = 422
-
-    relay.tamper = refuse_options
+@pytest.mark.parametrize("status", [422, 403], ids=["release 1.0", "only presets"])
+def test_a_server_that_refuses_a_width_is_asked_for_the_bare_src(embedding, image, status):
+    embedding.refuse(status, lambda target: "?" in target)
     embedding.open(tag(f"{image.path}.bmmv"))
     assert embedding.finished() == [*SIZES, "load"]
     assert np.array_equal(embedding.picture(), bmmv.decode(prefix_for(image.data, 600)))
@@ -152,7 +149,7 @@ def test_a_host_with_no_ranges_is_asked_once(embedding, relay, image):
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
 
 
-def test_a_static_copy_of_a_server_address_ignores_the_query(embedding, relay, image):
+def test_a_static_copy_of_a_server_url_ignores_the_query(embedding, relay, image):
     relay.files[f"{image.path}.bmmv"] = image.data
     embedding.open(tag(f"{image.path}.bmmv", 75))
     assert embedding.finished() == ["1/64", "load"]
@@ -235,27 +232,56 @@ def test_a_dropped_rendition_is_resumed(embedding, relay, image):
 
 
 def test_a_failure_keeps_the_last_good_picture_and_coming_online_resumes(embedding, relay, image):
-    def refuse_all_but_the_start(target, reply):
-        if target.startswith("/images/") and relay.transfers:
-            reply.status, reply.headers["cache-control"] = 403, "no-store"
-
     relay.files[STATIC_FILE] = image.data
-    relay.tamper = refuse_all_but_the_start
+    embedding.refuse(403, lambda _: relay.transfers)
     embedding.open(tag(STATIC_FILE))
     assert embedding.finished()[-1] == "error"
     assert psnr(embedding.picture(), image.pixels) > 25
 
     relay.tamper = lambda target, reply: None
-    embedding.page.evaluate("dispatchEvent(new Event('online'))")
+    embedding.evaluate("dispatchEvent(new Event('online'))")
     assert [name for name in embedding.finished(2) if name != "error"] == [*SIZES, "load"]
 
 
-def test_a_busy_server_is_asked_again(embedding, relay, image):
-    def busy_twice(target, reply):
-        if target.startswith("/images/") and len(relay.transfers) < 2:
-            reply.status, reply.headers["cache-control"] = 503, "no-store"
+def test_it_keeps_trying_through_a_cut_that_sends_no_event(embedding, relay, image):
+    def cut(target, reply):
+        if target.startswith("/images/"):
+            reply.drop_after = 0 if relay.transfers else 3000
 
-    relay.tamper = busy_twice
+    relay.tamper = cut
+    hurry = "const wait = setTimeout; setTimeout = (f, ms, x) => wait(f, ms < 9000 ? 9 : ms, x)"
+    embedding.open(tag(f"{image.path}.bmmv"), before=hurry)
+    assert embedding.finished()[-1] == "error"
+    given_up_at = len(relay.transfers)
+    eventually(lambda: len(relay.transfers) > given_up_at)
+    relay.tamper = lambda target, reply: None
+    assert [name for name in embedding.finished(2) if name not in SIZES] == ["error", "load"]
+    assert np.array_equal(embedding.picture(), bmmv.decode(image.rendition(600)))
+
+
+def test_a_resumed_file_with_another_etag_starts_again(embedding, relay, image):
+    """The two have one length, so only the ETag tells them apart."""
+    relay.files[STATIC_FILE] = image.data[:20_000]
+    other = bmmv.encode(image.pixels[::-1])[:20_000]
+
+    def replace_after_the_first(target, reply):
+        if target == STATIC_FILE:
+            reply.headers["Access-Control-Expose-Headers"] = "ETag"
+            reply.headers["ETag"] = f'"{bool(relay.transfers)}"'
+            reply.drop_after = None if relay.transfers else 5001
+            relay.files[STATIC_FILE] = other
+
+    relay.tamper = replace_after_the_first
+    relay.allow(5000)
+    embedding.open(tag(STATIC_FILE, extra='size="full"'))
+    embedding.until("events.length")
+    relay.allow(math.inf)
+    assert embedding.finished()[-1] == "load"
+    assert np.array_equal(embedding.picture(), bmmv.decode(other))
+
+
+def test_a_busy_server_is_asked_again(embedding, relay, image):
+    embedding.refuse(503, lambda _: len(relay.transfers) < 2)
     embedding.open(tag(f"{image.path}.bmmv"))
     assert embedding.finished() == [*SIZES, "load"]
 
@@ -274,7 +300,7 @@ def test_bad_bytes_give_an_error_that_names_the_cause(embedding, relay, image, s
     embedding.open(tag(STATIC_FILE, extra='alt="A cup"'))
     assert embedding.finished() == ["error"]
     assert cause in embedding.events[0]["message"]
-    assert embedding.page.get_by_text("A cup").is_visible()
+    assert embedding.element.get_by_text("A cup").is_visible()
 
 
 def test_the_error_for_an_unknown_image_is_the_servers(embedding, server):
@@ -284,8 +310,16 @@ def test_the_error_for_an_unknown_image_is_the_servers(embedding, server):
     assert embedding.events[0]["message"] == server.get(path).json()["detail"]
 
 
-def test_a_static_host_without_webassembly_shows_the_child(embedding, relay, image):
+@pytest.mark.parametrize(
+    ("path", "child"),
+    [
+        (STATIC_FILE, '<img src="~/photo.png" loading="lazy">'),
+        ("{}.bmmv?s=0123", '<noscript><img src="~/photo.png"></noscript>'),
+    ],
+    ids=["static host", "signed"],
+)
+def test_with_no_webassembly_and_no_server_the_child_shows(embedding, relay, image, path, child):
     relay.files |= {STATIC_FILE: image.data, "/photo.png": png(image.pixels)}
-    embedding.open(tag(STATIC_FILE, child='<img src="~/photo.png" loading="lazy">'), NO_WASM)
+    embedding.open(tag(path.format(image.path), child=child), NO_WASM)
     assert embedding.finished() == ["load"]
     assert psnr(embedding.picture(), image.pixels) == math.inf

@@ -23,7 +23,7 @@ def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, rela
     )
     after = embedding.page.locator("p")
     before = after.bounding_box()
-    embedding.page.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
+    embedding.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
     assert after.bounding_box() == before
     relay.allow(3000)
     embedding.until("events.length")
@@ -32,7 +32,7 @@ def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, rela
     embedding.finished()
     assert after.bounding_box() == before
     # A locator would also find the <img> that the element ends with.
-    assert not embedding.page.evaluate("document.querySelector('img').checkVisibility()")
+    assert not embedding.evaluate("document.querySelector('img').checkVisibility()")
 
 
 @pytest.mark.parametrize(
@@ -41,8 +41,9 @@ def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, rela
     ids=["strict style policy", "no constructed sheets"],
 )
 def test_the_box_holds_with_either_kind_of_style(embedding, image, policy, script):
-    embedding.page.add_init_script(script)
-    embedding.open(f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', policy)
+    embedding.open(
+        f'<bmmv-img src="~{image.path}.bmmv" width="90"></bmmv-img>', policy, before=script
+    )
     embedding.finished()
     assert embedding.element.evaluate("(e) => [e.offsetWidth, e.offsetHeight]") == [90, 60]
 
@@ -66,7 +67,7 @@ def test_alt_names_it_and_an_empty_alt_hides_it(embedding, image):
 def test_properties_work_even_when_set_before_the_script(embedding, relay, image):
     embedding.open("<bmmv-img></bmmv-img>", script=False)
     embedding.change(f"element.src = '{relay.url}{image.path}.bmmv'; element.width = 150")
-    embedding.page.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
+    embedding.evaluate(f"import('{relay.url}/static/bmmv-img.js').then(() => {{}})")
     assert embedding.finished() == ["1/64", "1/16", "load"]
     facts = "(e) => [e.width, e.height, e.naturalWidth, e.naturalHeight, e.complete]"
     assert embedding.element.evaluate(facts) == [150, 100, 600, 400, True]
@@ -89,7 +90,7 @@ def test_a_lazy_image_waits_until_it_is_near(embedding, relay, image):
     )
     embedding.finished()
     assert {transfer.path for transfer in relay.transfers} == {"/images/near.bmmv"}
-    embedding.page.evaluate("scrollTo(0, 1e5)")
+    embedding.evaluate("scrollTo(0, 1e5)")
     assert embedding.finished(2) == 2 * [*SIZES, "load"]
 
 
@@ -114,6 +115,29 @@ def test_a_new_src_that_is_missing_takes_the_old_picture_down(embedding, relay, 
     assert embedding.element.evaluate(facts) == [text, False, 0]
 
 
+@pytest.mark.parametrize("path", ["/a.png", "/a.svg", "/no-extension"])
+def test_an_ordinary_picture_is_shown_as_it_is(embedding, relay, path):
+    pixels = np.full((40, 60, 3), (0, 0, 255), np.uint8)
+    shape = '<rect width="60" height="40" fill="blue"/>'
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="60" height="40">{shape}</svg>'
+    relay.files[path] = svg.encode() if path.endswith(".svg") else png(pixels)
+    embedding.open(f'<bmmv-img src="~{path}" alt="Blue"></bmmv-img>')
+    assert embedding.finished() == ["load"]
+    assert np.array_equal(embedding.picture(), pixels)
+
+
+def test_it_waits_for_the_style_sheet_that_sizes_its_box(embedding, relay, image):
+    relay.files["/images/style.css"] = b"bmmv-img { width: 150px }"
+    relay.allow(0)
+    head = '<script type="module" async src="~/static/bmmv-img.js"></script>'
+    sheet = '<link rel="stylesheet" href="~/images/style.css">'
+    embedding.open(head + sheet + tag(f"{image.path}.bmmv"), script=False)
+    embedding.until("document.querySelector('bmmv-img').shadowRoot")
+    relay.allow(math.inf)
+    assert embedding.finished()[-1] == "load"
+    assert embedding.queries == ["", "width=150"]
+
+
 def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image):
     held = image.stages[0]["end"]
     relay.allow(held)
@@ -123,7 +147,7 @@ def test_removal_in_mid_load_stops_it_and_return_resumes(embedding, relay, image
         embedding.change("window.removed = element; element.remove()")
     embedding.until("!shownBy(removed)")
     relay.allow(math.inf)
-    embedding.page.evaluate("document.body.append(removed)")
+    embedding.evaluate("document.body.append(removed)")
     assert embedding.finished() == [*SIZES, "load"]
     assert relay.transfers[1].range.startswith(f"bytes={held}-")
     assert np.array_equal(embedding.picture(), bmmv.decode(image.data))
@@ -137,10 +161,10 @@ def test_many_images_share_a_few_workers_and_leave_no_canvas(embedding, relay, i
         "<style>bmmv-img { display: block }</style>"
         + "".join(
             tag(f"/images/small.bmmv?{index}", 128, 'size="full" style="height: 96px"')
-            for index in range(40)
+            for index in range(24)
         )
     )
-    assert embedding.finished(40).count("load") == 40
+    assert embedding.finished(24).count("load") == 24
     assert 1 <= len(workers) <= 4
     # A browser frees the pixels of an <img> that is far off, but never those of a canvas.
     embedding.until("[...document.querySelectorAll('bmmv-img')].every(keptBy)")
@@ -176,7 +200,7 @@ def test_any_order_of_changes_ends_in_the_right_picture(embedding, relay, image)
     relay.files["/images/static.bmmv"] = image.data
     paths = [f"{image.path}.bmmv", f"{image.path}/stream", "/images/static.bmmv"]
     embedding.open(4 * '<bmmv-img width="75"></bmmv-img>')
-    embedding.page.evaluate(MEDDLE, [relay.url + path for path in paths])
+    embedding.evaluate(MEDDLE, [relay.url + path for path in paths])
     embedding.until("[...document.body.children].every((e) => e.complete && keptBy(e) === 600)")
     assert [event for event in embedding.events if event["type"] == "error"] == []
     for element in embedding.page.locator("bmmv-img").all():

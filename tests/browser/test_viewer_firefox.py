@@ -1,13 +1,27 @@
 """The core of the element in Firefox."""
 
+import io
+
 import numpy as np
 import pytest
 from layouts import check_layouts
 from marionette import running_firefox
-from viewer_rig import NO_WASM, RECORDER, SIZES, Embedding, prefix_for, psnr, tag
+from PIL import Image
+from viewer_rig import (
+    NO_WASM,
+    RECORDER,
+    SIZES,
+    Embedding,
+    check_second_visit,
+    photo,
+    prefix_for,
+    psnr,
+    tag,
+)
 
 import bmmv
 from bench.browser.host import Host
+from bmmv import gamut
 
 ELEMENT = "document.querySelector('bmmv-img')"
 
@@ -61,3 +75,17 @@ def test_a_failure_shows_the_alt_text_and_names_its_cause(firefox, embedding, re
     assert embedding.finished() == ["error"]
     assert embedding.events[0]["message"] == "not a bmmv file"
     assert firefox.evaluate(f"{ELEMENT}.shadowRoot.textContent") == "A cup"
+
+
+def test_a_second_visit_fetches_no_picture(embedding, image):
+    check_second_visit(embedding, image)
+
+
+def test_display_p3_is_shown_in_the_screens_srgb(firefox, embedding, store):
+    file = io.BytesIO()
+    profile = gamut.display_p3_profile()
+    Image.fromarray(photo()[:100, :150]).save(file, "PNG", icc_profile=profile)
+    vivid = store(file.getvalue())
+    embedding.open(tag(f"{vivid.path}.bmmv", 150, 'size="full"'))
+    embedding.finished()
+    assert psnr(firefox.screenshot()[:100, :150], bmmv.decode(vivid.data)) > 45

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
-from viewer_rig import photo, psnr
+from viewer_rig import eventually, photo, psnr
 
 from bench.browser.relay import running_server
 
@@ -29,6 +29,27 @@ element.addEventListener("stage", ({ detail }) => detail.bytes + element.natural
 export const bare = <bmmv-img src="a.bmmv" quality={60} fetchpriority="high" />;
 // @ts-expect-error
 export const misspelt = <BmmvImg decoder="gpu" />;
+"""
+
+
+HYDRATED = """
+import { BmmvImg } from "bmmv-img/react";
+import { createElement } from "react";
+export const app = (src) =>
+  createElement("main", null,
+    createElement(BmmvImg, { src, alt: "A cup", width: 600, height: 400, priority: true }),
+    createElement("p", null, "After"));
+"""
+RENDER = """
+import { renderToString } from "react-dom/server";
+console.log(renderToString(app(process.argv[1])));
+"""
+HYDRATE = """
+import { hydrateRoot } from "react-dom/client";
+window.hydrate = (src) => {
+  const root = document.getElementById("root");
+  hydrateRoot(root, app(src), { onRecoverableError: reportError });
+};
 """
 
 
@@ -63,6 +84,34 @@ def project(tmp_path_factory):
 def test_it_imports_and_renders_under_node(project):
     html = run("node", "--input-type=module", "--eval", ON_A_SERVER, cwd=project)
     assert html == '<bmmv-img src="a.bmmv" class="wide" fetchpriority="high"></bmmv-img>'
+
+
+@pytest.mark.parametrize("script", ["late", "early"])
+def test_a_page_from_a_server_holds_the_box_preloads_and_hydrates(
+    project, embedding, relay, script
+):
+    src, asked = f"{relay.url}/i/photo.jpg?fm=bmmv", []
+    relay.tamper = lambda target, reply: target.startswith("/i/") and asked.append(target)
+    html = run("node", "--input-type=module", "--eval", HYDRATED + RENDER, src, cwd=project)
+    assert '<noscript><img src="' + src.replace("fm=bmmv", "auto=format") in html
+    (project / "client.js").write_text(HYDRATED + HYDRATE)
+    # A classic script runs before the rest of the page is parsed.
+    here = f'--define:import.meta.url="{relay.url}/static/"'
+    bundle = run(ROOT / "node_modules/.bin/esbuild", "--bundle", here, "client.js", cwd=project)
+    embedding.site.files["/client.js"] = bundle.encode()
+    early = '<script src="/client.js"></script>' if script == "early" else ""
+    embedding.open(f'{early}<div id="root">{html}</div>', script=False)
+    after = "document.querySelector('p').offsetTop"
+    before = embedding.evaluate(after)
+    assert before > 400
+    eventually(lambda: asked)
+    if not early:
+        embedding.evaluate("import('/client.js').then(() => {})")
+    embedding.evaluate("(src) => hydrate(src)", src)
+    assert embedding.finished()[-1] == "load"
+    embedding.until("Object.keys(document.querySelector('p')).length")  # React's own keys.
+    assert embedding.evaluate(after) == before
+    assert asked == [f"/i/photo.jpg?fm=bmmv&width=600&part={part}" for part in ("1-2", "3")]
 
 
 def test_the_react_example_has_its_types_and_decodes_in_a_vite_build(project, embedding, relay):

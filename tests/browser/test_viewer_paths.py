@@ -1,6 +1,7 @@
 """The picture sharpens through the four sizes by each path, in a page of another origin."""
 
 import math
+import threading
 from itertools import pairwise
 
 import numpy as np
@@ -57,8 +58,7 @@ def test_a_rendition_sharpens_between_stages(embedding, relay, image):
     ids=["asked for", "WebAssembly blocked", "workers blocked", "WebAssembly missing"],
 )
 def test_the_server_decodes_the_same_four_sizes(embedding, image, extra, policy, script):
-    embedding.page.add_init_script(script)
-    embedding.open(tag(f"{image.path}.bmmv", extra=extra), policy)
+    embedding.open(tag(f"{image.path}.bmmv", extra=extra), policy, before=script)
     assert embedding.finished() == [*SIZES, "load"]
     assert [(e["decoder"], e["width"], e["height"]) for e in embedding.events[:4]] == [
         ("server", stage["width"], stage["height"]) for stage in image.stages
@@ -132,23 +132,35 @@ def test_webassembly_draws_what_the_native_decoder_does(embedding, relay, shape,
     assert np.abs(embedding.picture() - expected).max() <= (1.5 if channels in (2, 4) else 0)
 
 
-def test_the_picture_is_asked_for_while_the_decoder_loads(embedding, image):
-    held = []
-    embedding.page.route("**/bmmv.wasm", lambda route: held.append(route))
-    with embedding.page.expect_response("**/*.bmmv?*"):
-        embedding.open(tag(f"{image.path}.bmmv"))
-    while not held:
-        embedding.page.wait_for_timeout(10)
-    assert embedding.events == []
-    held[0].continue_()
+def test_a_decoder_that_hangs_holds_up_no_request_and_is_given_up(embedding, relay, image):
+    over = threading.Event()
+    relay.tamper = lambda path, reply: path.endswith(".wasm") and over.wait()
+    embedding.open(tag(f"{image.path}.bmmv"))
+    try:
+        assert embedding.finished() == [*SIZES, "load"]
+    finally:
+        over.set()
+    assert embedding.events[0]["decoder"] == "server"
+    assert embedding.queries[0] == "width=600"
+
+
+def test_two_workers_draw_a_hero_with_no_seam(embedding, relay):
+    relay.files["/a.bmmv"] = data = bmmv.encode(np.tile(photo(), (2, 2, 1))[:621, :880], quality=40)
+    two_cores = "Object.defineProperty(navigator, 'hardwareConcurrency', { value: 2 })"
+    hero = '<bmmv-img src="~/a.bmmv" size="full" width="880" height="621"></bmmv-img>'
+    embedding.open(hero, before=two_cores)
     assert embedding.finished()[-1] == "load"
+    assert np.array_equal(embedding.picture(), bmmv.decode(data))
+    assert len(embedding.page.workers) == 2
 
 
-def test_the_element_loads_two_files_of_at_most_30_kb_gzipped(embedding, relay, image, server):
+def test_the_element_loads_two_files_of_at_most_28_kb(embedding, relay, image, server):
     loaded = set()
     relay.tamper = lambda path, reply: loaded.add(path)
     embedding.open(tag(f"{image.path}.bmmv"))
     embedding.finished()
     paths = {path for path in loaded if path.startswith("/static/")}
     assert paths == {"/static/bmmv-img.js", "/static/bmmv.wasm"}
-    assert sum(server.get(path).num_bytes_downloaded for path in paths) <= 30_000
+    for coding, most in ("br", 28_000), ("gzip", 30_000):
+        replies = [server.head(path, headers={"accept-encoding": coding}) for path in paths]
+        assert sum(int(reply.headers["content-length"]) for reply in replies) <= most

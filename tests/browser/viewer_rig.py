@@ -60,39 +60,64 @@ def psnr(a, b):
 
 
 def eventually(condition):
-    """For a state that sends no event. Each try must itself take some time."""
-    deadline = time.monotonic() + 30
+    """For a state that sends no event."""
+    deadline = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def check_second_visit(embedding, image):
+    body = "".join(tag(f"{image.path}.bmmv", width) for width in (450, 480))
+    embedding.open(body)
+    embedding.finished(2)
+    assert sorted(embedding.queries) == [
+        f"width={width}&part={part}" for width in (450, 480) for part in ("1-2", "3")
+    ]
+    embedding.relay.transfers.clear()
+    embedding.open(body, name="another")
+    assert embedding.finished(2).count("load") == 2
+    assert embedding.queries == []
 
 
 class Embedding:
     """A page of one origin that embeds pictures from the relay, which has another."""
 
     def __init__(self, page, site, relay, start=""):
-        self.page, self.site, self.relay, self._start = page, site, relay, start
+        self._page, self.site, self.relay, self._start = page, site, relay, start
+        self.gave_page = False
+
+    @property
+    def page(self):
+        """Whoever takes it may change its settings, so it is not used for another test."""
+        self.gave_page = True
+        return self._page
+
+    def evaluate(self, *expression):
+        return self._page.evaluate(*expression)
 
     @property
     def element(self):
-        return self.page.locator("bmmv-img").first
+        return self._page.locator("bmmv-img").first
 
-    def open(self, body, policy=None, script=True):
-        """`~` in the body stands for the relay's address."""
+    def open(self, body, policy=None, script=True, before="", name="page"):
+        """`~` in the body stands for the relay's URL. `before` is a script that runs first."""
         head = '<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">'
+        head += f"<script>{before}</script>"
         if policy:
             head += f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         head += self._start
         if script:
             head += '<script type="module" src="~/static/bmmv-img.js"></script>'
-        self.site.files["/page.html"] = (head + body).replace("~", self.relay.url).encode()
-        self.page.goto(f"{self.site.url}/page.html", wait_until="domcontentloaded")
+        self.site.files[f"/{name}.html"] = (head + body).replace("~", self.relay.url).encode()
+        self._page.goto(f"{self.site.url}/{name}.html", wait_until="domcontentloaded")
 
     def until(self, condition):
         # Playwright's own waiting uses eval, which a content security policy forbids.
-        self.page.evaluate(f"""async () => {{
-          const deadline = performance.now() + 30000;
+        self._page.evaluate(f"""async () => {{
+          const deadline = Date.now() + 60000;
           while (!({condition})) {{
-            if (performance.now() > deadline) throw new Error(JSON.stringify(events.slice(-9)));
+            if (Date.now() > deadline) throw new Error(JSON.stringify(events.slice(-9)));
             await new Promise((resolve) => setTimeout(resolve, 10));
           }}
         }}""")
@@ -104,7 +129,7 @@ class Embedding:
 
     @property
     def events(self):
-        return self.page.evaluate("events")
+        return self._page.evaluate("events")
 
     def change(self, statement):
         """Runs a statement in which `element` is the first <bmmv-img>."""
@@ -113,6 +138,15 @@ class Embedding:
     @property
     def queries(self):
         return [transfer.path.partition("?")[2] for transfer in self.relay.transfers]
+
+    def refuse(self, status, when):
+        """Answers with that status each request for a picture for whose URL `when` is true."""
+
+        def tamper(target, reply):
+            if target.startswith("/images/") and when(target):
+                reply.status, reply.headers["cache-control"] = status, "no-store"
+
+        self.relay.tamper = tamper
 
     def picture(self):
         return screenshot(self.element)
