@@ -29,10 +29,12 @@ _COUNT = 5
 
 
 def photos() -> list[Samples]:
-    """Nine: five photos, and four of them again from closer."""
-    whole = [data.coffee(), data.rocket(), data.chelsea(), data.astronaut()[:340]]
-    closer = [photo[: len(photo) * 4 // 5, photo.shape[1] // 5 :, :][:, ::-1] for photo in whole]
-    chosen = [*whole, data.hubble_deep_field(), *closer]
+    """Nine: five photos, and four of them again mirrored and from closer."""
+    names = "coffee", "rocket", "chelsea", "astronaut", "hubble_deep_field"
+    whole: list[Samples] = [getattr(data, name)() for name in names]
+    whole[3] = whole[3][:340]  # Its middle would cut off her head.
+    closer = [photo[: len(photo) * 4 // 5, : photo.shape[1] // 5 : -1] for photo in whole[:4]]
+    chosen = [*whole, *closer]
     return [fitted(photo, _GRID.width) for photo in chosen]
 
 
