@@ -127,8 +127,9 @@ export class WasmSource {
     this.#download = download.follow((this.#followed = url), whole || this.#afresh);
     if (!this.#afresh) divide(download, url, view, whole && this.#hasParts);
     const { width, height } = view.box();
-    const first = Math.min(width, innerWidth * devicePixelRatio) * height * FIRST_RANGE;
-    download.want(whole || this.#afresh ? Infinity : Math.max(HEADER_BYTES, Math.ceil(first)));
+    const pixels = Math.min(width, innerWidth * devicePixelRatio) * height;
+    const first = download.waveEnds.at(-1) ?? Math.ceil(pixels * FIRST_RANGE);
+    download.want(whole || this.#afresh ? Infinity : Math.max(HEADER_BYTES, first));
   }
 
   /**
