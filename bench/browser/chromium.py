@@ -1,4 +1,4 @@
-"""Starts the system's Chromium, and slows its link."""
+"""Starts the system's Chromium, and throttles it for tests. Benchmarks use link.py."""
 
 import shutil
 from collections.abc import Iterator

@@ -4,12 +4,12 @@ import base64
 import io
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import Page
+from playwright.sync_api import Error, Page
 
 from bench.browser.website import Grid
 from bmmv.score import Samples
@@ -48,7 +48,8 @@ def filming(page: Page, grid: Grid) -> Iterator[list[Frame]]:
 
     def keep(event: dict[str, Any]) -> None:
         events.append(event)
-        session.send("Page.screencastFrameAck", {"sessionId": event["sessionId"]})
+        with suppress(Error):  # A frame may come as the tab closes.
+            session.send("Page.screencastFrameAck", {"sessionId": event["sessionId"]})
 
     session.on("Page.screencastFrame", keep)
     width = grid.columns * grid.width // 2
