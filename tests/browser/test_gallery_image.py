@@ -21,6 +21,13 @@ PIXELS_OF = """(canvas) => {
   const text = Array.from(data, (byte) => String.fromCharCode(byte)).join("");
   return [canvas.height, canvas.width, btoa(text)];
 }"""
+PAINT_A_FIFTH = """async (url) => {
+  const { paintOtherFormat } = await import("/static/gallery/image/other-formats.js");
+  const { paint } = await import("/static/gallery/common/dom.js");
+  const file = await (await fetch(url)).blob();
+  const bitmap = await (await paintOtherFormat(file))(file.size / 5);
+  paint(document.body.appendChild(document.createElement("canvas")), bitmap);
+}"""
 HOLD_KEY = """(element, key) => {
   for (let count = 0; count < 60; count++) {
     element.dispatchEvent(new KeyboardEvent("keydown", { key }));
@@ -108,6 +115,15 @@ def test_the_replay_races_four_formats_at_the_width_shown(visit, image):
         eventually(partial(finished, name))
         size = float(part(page, f"{name}Remark").inner_text().split()[1])
         assert 0.8 < size / float(length.split()[0]) <= 1
+
+
+def test_the_replay_shows_the_first_layer_of_an_avif_as_an_img_would(page, server, image):
+    page.goto(f"{server.base_url}#/images/none")
+    url = f"{image.path}.avif?quality=80"
+    page.evaluate(PAINT_A_FIFTH, url)
+    shown = pixels_of(page.locator("canvas"))
+    final = np.asarray(Image.open(io.BytesIO(server.get(url).content)))
+    assert 18 < psnr(shown, final) < 30
 
 
 def test_zoom_fetches_only_the_areas_in_view_and_nothing_twice(visit, store):

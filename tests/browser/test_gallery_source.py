@@ -211,7 +211,9 @@ def assert_visitors_get(page, site, server, expected, folder):
             assert_shows(paste(page, site, text), expected)
 
 
-@pytest.mark.parametrize("rule", ["widths = [120, 240]", "only_presets = true"])
+@pytest.mark.parametrize(
+    "rule", ["widths = [120, 240]", pytest.param("only_presets = true", marks=pytest.mark.release)]
+)
 def test_what_is_offered_under_limits_works_for_a_visitor(
     page, site, folder, tmp_path_factory, tmp_path, rule
 ):

@@ -9,7 +9,7 @@ const FIRST_POLL_MS = 40;
 const SLOWEST_POLL_MS = 1000;
 const RETRIES_WHEN_BUSY = 3;
 
-export class RequestError extends Error {
+class RequestError extends Error {
   /**
    * @param {number} status 0 if there was no answer
    * @param {string} [detail]

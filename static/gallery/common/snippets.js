@@ -72,7 +72,7 @@ export async function elementSnippets({ name, width, height }, { anyWidth, ...ur
   const source = anyWidth && !setup.signed ? { src: anyWidth } : { srcset };
   const style = `display: block; width: 100%; max-width: ${width}px; aspect-ratio: ${width} / ${height}`;
   const element = [
-    `<script type="module" async src="${serverUrl("static/bmmv-img.js")}"></script>`,
+    `<script type="module" async fetchpriority="high" src="${serverUrl("static/bmmv-img.js")}"></script>`,
     `<bmmv-img ${attributes(source)}`,
     `          ${attributes({ alt: name, width, height })}`,
     `          ${attributes({ style })}>`,

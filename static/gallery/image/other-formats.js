@@ -5,6 +5,7 @@
 const END_OF_IMAGE = new Uint8Array([0xff, 0xd9]);
 // A decoder that has too few bytes for a picture does not say so; it waits.
 const PATIENCE_MS = 250;
+const AVIF_HEADER_BYTES = 4096;
 
 /**
  * The end marker makes the browser draw every byte, even those of an unfinished scan.
@@ -34,6 +35,38 @@ async function unfinished(start, type) {
 }
 
 /**
+ * The first layer of one of this server's AVIFs as a file, and the length at which it has arrived.
+ * An <img> paints that layer early, but no decoder that a script can call does.
+ * @param {Blob} avif
+ */
+async function firstLayerOf(avif) {
+  const bytes = new Uint8Array(await avif.arrayBuffer());
+  const boxes = String.fromCharCode(...bytes.subarray(0, AVIF_HEADER_BYTES));
+  const [layerIndex, locations] = ["a1lx", "iloc"].map((name) => boxes.indexOf(name));
+  if (layerIndex < 0) return undefined;
+  // Each layer has an offset and a length here. Both are made to lie in the first layer.
+  const extents = new DataView(bytes.buffer, locations + 18, 16);
+  const [offset, length] = [extents.getUint32(0), extents.getUint32(4)];
+  [offset, length - 1, offset + length - 1, 1].forEach((n, index) =>
+    extents.setUint32(4 * index, n),
+  );
+  bytes.set(new TextEncoder().encode("free"), layerIndex);
+  return { file: new Blob([bytes], { type: avif.type }), end: offset + length };
+}
+
+/**
+ * @param {Blob} avif
+ * @returns {Promise<FirstBytesPainter>}
+ */
+async function paintAvif(avif) {
+  const first = await firstLayerOf(avif);
+  return async (length) => {
+    if (length >= avif.size) return createImageBitmap(avif);
+    return first && length >= first.end ? createImageBitmap(first.file) : undefined;
+  };
+}
+
+/**
  * A painter that fails where the bytes hold no picture yet, or none if the browser lacks the format.
  * @param {Blob} file
  * @returns {Promise<FirstBytesPainter | undefined>}
@@ -43,9 +76,7 @@ export async function paintOtherFormat(file) {
   const whole = await createImageBitmap(file).catch(() => {});
   if (!whole) return undefined;
   whole.close();
-  return async (length) => {
-    if (length >= file.size) return createImageBitmap(file);
-    // An AVIF of one layer has no picture before its last byte.
-    return file.type === "image/avif" ? undefined : unfinished(file.slice(0, length), file.type);
-  };
+  if (file.type === "image/avif") return paintAvif(file);
+  return (length) =>
+    length >= file.size ? createImageBitmap(file) : unfinished(file.slice(0, length), file.type);
 }

@@ -12,6 +12,7 @@ export const ACCEPT = "image/avif,image/webp,*/*";
  * @property {number} bytes
  * @property {number} width 0 for text, and for a picture that this browser cannot show
  * @property {number} height
+ * @property {boolean} isNegotiated the server chose the format
  * @property {boolean} isDraft the server will make a better one
  * @property {boolean} isOwnersOnly a visitor would get an error
  */
@@ -62,8 +63,15 @@ async function fetchAsVisitor(url, signal) {
 export async function fetchResult(url, stage, signal) {
   const { response, isOwnersOnly } = await fetchAsVisitor(url, signal);
   const isDraft = response.headers.has("Bmmv-Draft");
+  const isNegotiated = /\bAccept(,|$)/.test(response.headers.get("Vary") ?? "");
   const blob = await response.blob();
-  const about = { type: blob.type.split(";")[0], bytes: blob.size, isDraft, isOwnersOnly };
+  const about = {
+    type: blob.type.split(";")[0],
+    bytes: blob.size,
+    isNegotiated,
+    isDraft,
+    isOwnersOnly,
+  };
   if (!blob.type.startsWith("image/")) {
     const text = Object.assign(document.createElement("pre"), { textContent: await blob.text() });
     return { ...about, element: stage.appendChild(text), width: 0, height: 0 };

@@ -58,10 +58,10 @@ async function atDensities(original, options, shown) {
  * @param {Values} options
  * @param {Result} result
  */
-function curlFor({ path, name }, options, { type, width, height }) {
+function curlFor({ path, name }, options, { type, width, height, isNegotiated }) {
   const [title, url] = ["Download with curl", imgixUrl(path, options)];
   // The server may choose another format the next time, so it names the file.
-  if (width && options.auto?.includes("format")) {
+  if (isNegotiated) {
     return curlSnippet(title, url, "-OJ", "-H", `Accept: ${ACCEPT}`);
   }
   const [, kind] = type.split("/");

@@ -71,6 +71,7 @@ export class Upload {
       this.image = image;
       this.#parts.name.setAttribute("href", imageLink(image.id));
       if (isNew) this.#show("done", "Uploaded");
+      else if (image.name === this.#file.name) this.#show("duplicate", "Already uploaded");
       else this.#show("duplicate", `Already uploaded, as ${nameOf(image)}`);
     } catch (error) {
       if (this.state === "cancelled") return;
