@@ -66,7 +66,10 @@ def main() -> None:
     ):
         forms, films = served.publish(photos(), _GRID), {}
         # The first visit to each only fills nginx's cache.
-        for name, form in 2 * [("<img> with AVIF", forms[AVIF.name]), ("<bmmv-img>", forms[WRITTEN])]:
+        for name, form in 2 * [
+            ("<img> with AVIF", forms[AVIF.name]),
+            ("<bmmv-img>", forms[WRITTEN]),
+        ]:
             with visit.new_tab(browser, served, _GRID) as page:
                 films[name] = visit.filmed(page, f"https://127.0.0.1:{port}{form.path}", _GRID)
     times = [milestones(frames, _GRID) for frames in films.values()]

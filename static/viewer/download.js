@@ -202,7 +202,7 @@ export class Download {
       (headers.get("ETag") ?? headers.get("Last-Modified"))?.replace("W/", ""),
     ];
     if (skip < 0 || version.some((now, index) => now && now !== (this.#version[index] ??= now))) {
-      const message = `${this.#url} changed while it was being read`;
+      const message = `${this.#url} keeps changing`;
       throw Object.assign(new Error(message), { changed: true, temporary: false });
     }
     this.headers ??= headers;

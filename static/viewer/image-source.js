@@ -27,7 +27,7 @@ export class ImageSource {
     await new Promise((onload, onerror) =>
       Object.assign(image, {
         onload,
-        onerror: () => onerror(new Error(`${this.#url} did not load`)),
+        onerror,
         alt: "",
         crossOrigin: credentials && "use-credentials",
         fetchPriority: priority,

@@ -7,6 +7,21 @@ import { MAX_CANVAS_SIDE } from "./sizes.js";
 // its least and its natural width from an empty <svg>, which inherits the page's sizes.
 const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-height:0;overflow:clip}:host([hidden]){display:none!important}a,slot,canvas,img,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}svg{display:none;width:inherit;height:inherit;max-width:inherit;max-height:inherit}[name]{outline:1px solid silver;outline-offset:-1px}`;
 
+const MAX_SHEETS = 256;
+/** @type {Map<string, CSSStyleSheet>} Elements of one size share a sheet, which is slow to make. */
+const sheets = new Map();
+
+/** @param {string} rule */
+function sheetOf(rule) {
+  let sheet = sheets.get(rule);
+  if (!sheet) {
+    if (sheets.size > MAX_SHEETS) sheets.clear();
+    sheets.set(rule, (sheet = new CSSStyleSheet()));
+    sheet.replaceSync(RULES + rule);
+  }
+  return sheet;
+}
+
 /** The element's box: how it is laid out, and how large it has become. */
 export class Layout {
   #host;
@@ -15,7 +30,8 @@ export class Layout {
   /** It is not displayed, so its computed width is the host's as the page wrote it. */
   #probe = document.createElement("i");
   #sizer = document.createElementNS("http://www.w3.org/2000/svg", "svg");
-  #style = document.createElement("style");
+  /** @type {HTMLStyleElement | undefined} */
+  #style;
   /** Fills the content box. It is a link only while a menu is open; see saving.js. */
   inside = document.createElement("a");
   /** @type {Extent | undefined} The picture's own size, in CSS pixels. */
@@ -28,8 +44,6 @@ export class Layout {
     this.#probe.style.cssText = "display:none;width:inherit";
     this.#sizer.ariaHidden = "true";
     this.#root.append(this.inside, this.#sizer, this.#probe);
-    if (this.#root.adoptedStyleSheets) this.#root.adoptedStyleSheets = [new CSSStyleSheet()];
-    else this.#root.append(this.#style);
   }
 
   /** Sizes the box from the attributes, or else from the picture. */
@@ -65,9 +79,9 @@ export class Layout {
       this.#sizer.setAttribute("height", `${(natural * shape.height) / shape.width}`);
     }
     // A content security policy may block <style>, but never a constructed sheet.
-    const [sheet] = this.#root.adoptedStyleSheets ?? [];
-    if (sheet) sheet.replaceSync(RULES + rule);
-    else this.#style.textContent = RULES + rule;
+    if (this.#root.adoptedStyleSheets) this.#root.adoptedStyleSheets = [sheetOf(rule)];
+    else this.#root.append((this.#style ??= document.createElement("style")));
+    this.#style?.replaceChildren(RULES + rule);
   }
 
   /**

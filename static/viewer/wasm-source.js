@@ -82,8 +82,8 @@ export class WasmSource {
     } else if (!this.#followed) {
       const [preload, part] = preloadOf(this.#url)?.split("&part=") ?? [];
       const excess = Number(/\d*$/.exec(preload)) / box.width;
-      if (preload > this.#url && (!part || (excess >= 1 && excess < PRELOAD_EXCESS)))
-        return preload;
+      const fits = !part || (excess >= 1 && excess < PRELOAD_EXCESS);
+      if (preload > this.#url && fits) return preload;
     }
     return withOptions(this.#url, {
       ...(this.#asked = optionsFor(box, picture)),
@@ -149,8 +149,11 @@ export class WasmSource {
     } else if (refused && download.parts.length) {
       this.#hasParts = false;
     } else {
-      if (error.changed) this.#followed = "";
-      throw Object.assign(error, error.changed && { temporary: true });
+      if (error.changed) {
+        this.#followed = "";
+        error.temporary = true;
+      }
+      throw error;
     }
     this.#cut = undefined;
     this.#followed = "";

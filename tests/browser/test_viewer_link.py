@@ -156,3 +156,13 @@ def test_a_server_that_has_only_some_widths_is_asked_once(embedding, front, widt
     embedding.until(f"keptBy(document.querySelector('bmmv-img')) === {min(width, sent)}")
     assert asked == [sent]
     assert embedding.element.evaluate("(e) => [e.width, e.naturalWidth]") == [width, 600]
+
+
+def test_written_values_stay_text(embedding):
+    text = '"></noscript></bmmv-img><b>&amp;'
+    images = Images("/i")
+    written = images.element(f"{text}.jpg".replace("/", ""), alt=text, width=9, height=6, id=text)
+    embedding.open(images.head(nonce=text) + written, script=False)
+    facts = "(e) => [e.getAttribute('alt'), e.id, document.querySelectorAll('b').length]"
+    assert embedding.element.evaluate(facts) == [text, text, 0]
+    assert embedding.evaluate("document.querySelector('[type=module]').nonce") == text
