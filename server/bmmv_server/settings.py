@@ -144,6 +144,7 @@ def load_settings(**flags: Any) -> Settings:
     except ValidationError as error:
         faults = (
             "".join(f"{origin(str(name))}: " for name in fault["loc"][:1])
+            + "".join(f"{key}: " for key in fault["loc"][1:2] if isinstance(key, str))
             + fault["msg"].removeprefix("Value error, ")
             for fault in error.errors()
         )

@@ -153,6 +153,7 @@ def test_the_status_counts_a_picture_in_parts_once_and_lists_errors(live):
         ('max_age = "soon"', [], "max_age in"),
         ('[presets]\nbig = "w=wide"', [], "presets.big: w must be"),
         ('[presets]\nbig = "widht=5"', [], "presets.big: widht=5 is no option"),
+        ("[presets]\nonly_presets = true", [], "toml: only_presets: "),
         ("", ["--source", "a", "--source", "b"], "NAME=PLACE"),
     ],
 )

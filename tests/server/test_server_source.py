@@ -103,6 +103,8 @@ def test_with_no_key_another_site_cannot_read_through_a_browser(site):
     assert_problem(refused, 403, foreign, "BMMV_ALLOWED_ORIGINS")
     assert status(host="elsewhere.example", **browser) == 403
     assert status(host=f"elsewhere.example:{site.port}", **{"x-forwarded-for": "a"}) == 403
+    shown = site.http.get("/i/cat.jpg?w=20", headers={"sec-fetch-site": "cross-site", **browser})
+    assert (shown.status_code, shown.headers["vary"]) == (200, "Origin")
     # As Caddy and Traefik pass it on, and as nginx does with no proxy_set_header.
     assert status(host="img.example", origin=foreign, **{"x-forwarded-for": "a"}, **browser) == 200
     assert status(origin=foreign, connection="close", **browser) == 200

@@ -65,7 +65,7 @@ def _options(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Progressive images: the first bytes of a .bmmv file are already a picture."""
+    """An image server, and tools for its progressive .bmmv files."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -48,7 +48,7 @@ def serve(
     source: SourceFlag = None,
     config: ConfigFlag = None,
 ) -> None:
-    """Run the image server and its gallery."""
+    """Run the image server and its gallery. docs/operation.md lists all its settings."""
     from bmmv_server import launch
 
     places = {"store": store, "broker": broker, "config": config, **sources_in(source or [])}

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from bmmv.errors import OptionError
+from bmmv_server.cli.messages import say
 from bmmv_server.cli.service import ConfigFlag, SourceFlag, sources_in, start
 from bmmv_server.cli.upload import DEFAULT_URL, KeyFlag, UrlFlag
 
@@ -37,7 +38,7 @@ def warm(
 
 def purge(
     paths: Annotated[
-        list[str], typer.Argument(metavar="PATH...", help="A file, or a folder with / at its end.")
+        list[str], typer.Argument(metavar="PATH", help="A file, or a folder with / at its end.")
     ],
     prefix: Annotated[
         bool, typer.Option("--prefix", help="Purge every path that starts with a PATH.")
@@ -50,7 +51,10 @@ def purge(
 
     with closing(Client(url, api_key)) as client:
         kinds = {path: "prefix" if prefix or path.endswith("/") else "path" for path in paths}
-        print(f"files purged: {sum(client.purge({kind: path}) for path, kind in kinds.items())}")
+        counts = {path: client.purge({kind: path}) for path, kind in kinds.items()}
+    print(f"files purged: {sum(counts.values())}")
+    for path in (path for path, count in counts.items() if not count):
+        say(f"bmmv: warning: {path!r} was not cached; paths look like shop/a.jpg or shop/")
 
 
 def sign(

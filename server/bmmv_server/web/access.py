@@ -61,8 +61,8 @@ async def require_reader(request: Request) -> None:
     local = not (has_hook or settings.api_key or settings.signing_key or IS_ID(image or ""))
     if local and (site := foreign_site(request.scope, settings)):
         raise ForeignSiteError(
-            f"pages of {site} may not read this server's pictures, since it has no key; "
-            "add that origin to BMMV_ALLOWED_ORIGINS"
+            f"this server has no key, so pages whose origin is {site!r} may not read its pictures; "
+            "serve the page from localhost, or add that origin to BMMV_ALLOWED_ORIGINS"
         )
     request.state.reader = reader._replace(personal=reader.personal or has_hook, local=local)
 

@@ -12,6 +12,7 @@ from bmmv_server.providers.interface import Provider
 from bmmv_server.services import Services
 from bmmv_server.urls.unsigned import Limits
 from bmmv_server.web.access import admit_to
+from bmmv_server.web.foreign import is_unnamed_site
 from bmmv_server.web.replies.caching import cache_control, cache_tags
 from bmmv_server.web.replies.naming import disposition, renamed
 from bmmv_server.web.replies.picture import Picture
@@ -46,7 +47,8 @@ def picture(
         **(body.headers if body else {}),
     }
     response = _response(request, answer, own | dict(headers), streamed)
-    response.repeatable = not (reader.personal or answer.is_draft or reader.expires is not None)
+    is_for_all = not (reader.personal or reader.expires is not None or _varies_by_origin(request))
+    response.repeatable = is_for_all and not answer.is_draft
     return response
 
 
@@ -63,7 +65,14 @@ def _response(
     services = _services(request)
     caching = cache_control(answer, request.state.reader, services.settings)
     tags = cache_tags(answer) if caching.startswith("public") else {}
+    if _varies_by_origin(request):
+        headers = {**headers, "vary": ", ".join(filter(None, (headers.get("vary"), "Origin")))}
     return Picture(services, answer, {"cache-control": caching, **tags, **headers}, streamed)
+
+
+def _varies_by_origin(request: Request) -> bool:
+    """Or a site's script could read, from the browser's cache, what its `<img>` was given."""
+    return bool(request.state.reader.local) and is_unnamed_site(request.scope)
 
 
 def _services(request: Request) -> Services:

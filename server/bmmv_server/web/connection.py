@@ -46,7 +46,9 @@ class GuardedConnection(HttpToolsProtocol):
         try:
             self.parser.feed_data(data)
         except httptools.HttpParserError:
-            self._refuse(400, "this is not valid HTTP; write a space in a URL as %20")
+            self._refuse(
+                400, "this is not valid HTTP; percent-encode a URL's spaces and non-ASCII letters"
+            )
         except httptools.HttpParserUpgrade as upgrade:
             self._decline_upgrade(data[upgrade.args[0] :])
         if self._head_bytes > MAX_HEAD_BYTES:

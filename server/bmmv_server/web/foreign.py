@@ -50,6 +50,13 @@ def foreign_site(scope: Scope, settings: Settings) -> str | None:
     )
 
 
+def is_unnamed_site(scope: Scope) -> bool:
+    """Whether another site's `<img>` asks. It sends no Origin, and may only show the picture."""
+    headers = dict(scope["headers"])
+    is_cross_site = headers.get(b"sec-fetch-site") == b"cross-site"
+    return is_cross_site and b"origin" not in headers and _PROXY_HEADERS.isdisjoint(headers)
+
+
 def _is_direct(headers: dict[bytes, bytes], is_rebound: bool) -> bool:
     """`is_rebound` says that another site's name leads to this very port."""
     # Every browser sends this, and no page can remove it. A proxy sends none, or "close".

@@ -6,7 +6,7 @@ from starlette.types import Scope
 
 from bmmv_server.cache.memory import Key, Memory
 from bmmv_server.settings import Settings
-from bmmv_server.web.foreign import foreign_site
+from bmmv_server.web.foreign import foreign_site, is_unnamed_site
 from bmmv_server.web.replies.picture import Picture
 
 _LONGEST_KEY = 1024
@@ -33,7 +33,7 @@ class Repeats:
             known = self._memory.get(_key(scope, known))
         if not isinstance(known, Repeat) or known.epoch != self._memory.epoch:
             return None
-        if known.is_local and foreign_site(scope, self._settings):
+        if known.is_local and (foreign_site(scope, self._settings) or is_unnamed_site(scope)):
             return None
         if self._settings.limits_unsigned and _may_be_owner(scope):
             return None
