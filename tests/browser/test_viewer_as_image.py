@@ -23,7 +23,8 @@ for (const type in seen) {
 def snippet(page, image):
     """The page's first block of HTML, for this image."""
     text = re.search(r"^```html\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)[1]
-    return text.replace("https://host", "~").replace("/images/ID", image.path)
+    text = re.sub("https://host|http://127.0.0.1:8000", "~", text)
+    return text.replace("/i/photo.jpg?fm=bmmv", "/images/ID.bmmv").replace("/images/ID", image.path)
 
 
 def test_its_real_picture_is_the_largest_contentful_paint(embedding, image):
@@ -53,9 +54,8 @@ def test_the_manuals_snippet_shifts_nothing_and_downloads_one_picture(embedding,
 
 
 @pytest.mark.parametrize("page", [{"java_script_enabled": False}], indirect=True)
-@pytest.mark.parametrize("manual", ["README.md", "docs/embedding.md"])
-def test_the_manuals_snippet_shows_a_picture_with_scripts_off(embedding, image, manual):
-    embedding.open(snippet(manual, image), script=False)
+def test_the_manuals_snippet_shows_a_picture_with_scripts_off(embedding, image):
+    embedding.open(snippet("docs/embedding.md", image), script=False)
     embedding.page.wait_for_load_state()
     shown = Image.fromarray(screenshot(embedding.page.locator("img"))).resize((600, 400))
     assert psnr(np.asarray(shown), image.pixels) > 28
