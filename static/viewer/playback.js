@@ -62,6 +62,8 @@ export async function play(download, aimFor, view, signal) {
     for (;;) {
       const changed = new Promise((resolve) => (download.onchange = () => resolve(false)));
       const { length, ended, failure } = download;
+      // The last bytes are decoded with the drawing, where each worker takes only its half.
+      if (length >= download.replyEnd) ahead = undefined;
       if (fed < length) reply = await decoder.feed(download.slice(fed, (fed = length)), ahead);
       signal.throwIfAborted();
       const { header, fault } = reply;
