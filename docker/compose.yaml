@@ -26,8 +26,11 @@ services:
     image: nginx:stable-alpine
     ports:
       - "8080:8080"
+      - "8443:8443"
     volumes:
       - ./nginx.conf:/etc/nginx/nginx.conf:ro
+      # fullchain.pem and privkey.pem, for port 8443.
+      - ./tls:/etc/nginx/tls:ro
     depends_on:
       server:
         condition: service_healthy

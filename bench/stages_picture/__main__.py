@@ -1,4 +1,4 @@
-"""Draws the README's picture: the four stages of one file, side by side with their bytes."""
+"""Draws the glossary's picture: the four stages of one file, side by side with their bytes."""
 
 import argparse
 from pathlib import Path
@@ -25,7 +25,7 @@ def draw_stages(data: bytes) -> Image.Image:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="bench/readme_picture", description=__doc__)
+    parser = argparse.ArgumentParser(prog="bench/stages_picture", description=__doc__)
     parser.add_argument("image", type=Path)
     parser.add_argument("output", type=Path)
     arguments = parser.parse_args()
