@@ -23,6 +23,7 @@ def site(source_server):
 
 
 def test_a_picture_may_be_cached_only_as_long_as_the_file_is_trusted(site):
+    uploads = site.http.get("/images").json()
     response = site.http.get("/i/cat.jpg?w=200&ixlib=js-3.8.0&v=2")
     assert (opened(response).format, opened(response).size) == ("JPEG", (200, 133))
     assert response.headers["cache-control"] == "public, max-age=1"
@@ -30,7 +31,7 @@ def test_a_picture_may_be_cached_only_as_long_as_the_file_is_trusted(site):
     assert "vary" not in response.headers
     again = site.http.get("/i/cat.jpg?w=200", headers={"if-none-match": response.headers["etag"]})
     assert again.status_code == 304
-    assert site.http.get("/images").json()["images"] == []
+    assert site.http.get("/images").json() == uploads
 
 
 def test_the_format_follows_the_browser_only_when_asked(site):
