@@ -22,6 +22,7 @@ _QUALITY = 80
 _WIDTHS = (320, 640, 1000)
 _CLIENTS = 4
 _ROUNDS = 5
+_SETTLING_SECONDS = 1
 _FORMATS = ("jpeg", "webp")
 _THUMBOR = """
 LOADER = "thumbor.loaders.file_loader"
@@ -111,7 +112,10 @@ def _started(
 def _measured(rival: Rival, names: Sequence[str], shift: int, seconds: int) -> list[float]:
     new = [figure for kind in _FORMATS for figure in _uncached(rival, names, shift, kind)]
     repeated = Target(rival.client, rival.url(names[0], 320, "jpeg"), {})
-    return [*new, end_load(begin_load(repeated, seconds)).rate]
+    rate = end_load(begin_load(repeated, seconds)).rate
+    # A server with no cache still works on wrk's last requests, which would slow the next one.
+    time.sleep(_SETTLING_SECONDS)
+    return [*new, rate]
 
 
 def _uncached(rival: Rival, names: Sequence[str], shift: int, kind: str) -> tuple[float, float]:
