@@ -20,6 +20,8 @@ ATTEMPTS = 3
 _MOST_CALLS = 1024  # The budget is what bounds them.
 _GRACE_SECONDS = 0.5
 """About what it costs to start a child in place of one that was ended."""
+_NICENESS = 3
+"""Enough for the server to pass its jobs. With more, other programs would starve them."""
 _INHERITED = re.compile(
     r"PATH|HOME|TMPDIR|TZ|LANG|LC_\w+|PYTHON[A-Z]+|(DY)?LD_(LIBRARY_PATH|PRELOAD)|XDG_\w+_(HOME|DIRS)"
     r"|FONTCONFIG_(FILE|PATH)|MALLOC_\w+|BMMV_SIMD"
@@ -63,7 +65,7 @@ class _Call:
 class Sandbox:
     """Children are started as needed and used again. Any thread may call `run`."""
 
-    def __init__(self, job_seconds: float, spare: int = 1, niceness: int = 10) -> None:
+    def __init__(self, job_seconds: float, spare: int = 1, niceness: int = _NICENESS) -> None:
         self._niceness = niceness
         self._job_seconds = job_seconds
         self._spare = spare
