@@ -1,6 +1,5 @@
 // The gallery's own links: #/KIND/PATH?STATE. The state is whatever a reload or Back must keep.
 import { setup } from "./setup.js";
-import { debounced } from "./timing.js";
 import { escapePath } from "./urls.js";
 
 // Browsers limit how often the history may be changed.
@@ -44,16 +43,19 @@ export function saveState(state) {
 // Pages are drawn after the browser would have restored their scroll position, so that is done here.
 history.scrollRestoration = "manual";
 let drawing = true;
+let restTimer = 0;
 
 /** @param {string | null} [link] the one that is being followed */
 function savePlace(link) {
+  // A save that is still due after a scroll would overwrite the link.
+  clearTimeout(restTimer);
   if (!drawing) history.replaceState({ scroll: scrollY, link }, "");
 }
 
-addEventListener(
-  "scroll",
-  debounced(() => savePlace(), SCROLL_REST_MS),
-);
+addEventListener("scroll", () => {
+  clearTimeout(restTimer);
+  restTimer = setTimeout(savePlace, SCROLL_REST_MS);
+});
 addEventListener("click", ({ target }) => {
   const link = target instanceof Element && target.closest("a");
   if (link) savePlace(link.getAttribute("href"));
