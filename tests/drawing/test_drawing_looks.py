@@ -15,8 +15,8 @@ from bmmv.versions import Feature
 from bmmv_server import render
 from bmmv_server.drawing.encoders import FORMATS, libavif, libjpeg
 from bmmv_server.drawing.encoders.format import Writing
-from bmmv_server.drawing.encoders.look import Judge, search
 from bmmv_server.drawing.encoders.rendition import sharp_pays
+from bmmv_server.drawing.encoders.scoring import Judge, search
 
 MODERN = ("avif", "webp", "jxl")
 SMALL_CAT = lanczos(CAT, 180, 120)

@@ -6,14 +6,14 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 
-import numpy as np
 from PIL import Image
 
 from bmmv.methods.interface import Pixels
 from bmmv.reading import read_image
-from bmmv_server.drawing.encoders.format import Format, Written, as_image
+from bmmv_server.drawing.encoders.format import Format, Written
 from bmmv_server.drawing.encoders.max_bytes import largest_within
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.pixels import as_image, as_pixels
 from bmmv_server.drawing.recipe import Recipe
 
 _PALETTE_PNG = re.compile(rb"\x89PNG.{21}\x03", re.DOTALL)
@@ -34,7 +34,7 @@ def averaged(recipe: Recipe, facts: Facts, original: Path | None) -> Pixels | No
     whole = read_image(original, facts.width * facts.height, colour_space=recipe.colour_space)
     x, y, width, height = recipe.region
     crop = as_image(whole.pixels[y : y + height, x : x + width])
-    return np.atleast_3d(np.asarray(crop.resize(recipe.result_size, Image.Resampling.BOX)))
+    return as_pixels(crop.resize(recipe.result_size, Image.Resampling.BOX))
 
 
 def lightened(

@@ -2,26 +2,22 @@
 
 from functools import lru_cache, partial
 
-import numpy as np
-
 from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing import svg
 from bmmv_server.drawing.animations.reading import Timed, read_animation
-from bmmv_server.drawing.animations.writing import write_animation
-from bmmv_server.drawing.encode import encode_frames, encode_still, original_as_is
+from bmmv_server.drawing.encode import encode_animation, encode_still, original_as_is
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.encoders.format import Writing, as_image
 from bmmv_server.drawing.facts import Drawn, Facts, Inputs
 from bmmv_server.drawing.framing import FRAMING_STEPS, framed
 from bmmv_server.drawing.layers import Layers
 from bmmv_server.drawing.limits import checked
-from bmmv_server.drawing.originals import scaled_crop
+from bmmv_server.drawing.originals import Source, opened, scaled_crop
 from bmmv_server.drawing.overlays import OverlayImage
+from bmmv_server.drawing.pixels import as_image, as_pixels, has_alpha
 from bmmv_server.drawing.plan import source_reduction, uses_original
 from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.drawing.sources import opened
-from bmmv_server.drawing.step import WHITE, Look, Scene
+from bmmv_server.drawing.step import WHITE, Look, Scene, edited
 from bmmv_server.drawing.steps.background import Background
 
 
@@ -45,25 +41,24 @@ def _passed_on(recipe: Recipe, inputs: Inputs) -> Drawn:
 
 
 def _still(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
-    if uses_original(asked, facts):
-        assert inputs.original
-        source = opened(inputs.original, facts, asked.colour_space, asked.page)
-    else:
-        assert inputs.stored
-        source = Layers(inputs.stored, asked, facts)
+    source = _source(asked, facts, inputs)
     recipe = _found(asked, facts, partial(source.scaled, reduction=source_reduction(asked)))
 
     @lru_cache(1)
     def painted(side: int) -> Pixels:
         small = recipe.within(side)
-        if isinstance(source, Layers) and small.reduction is not None:
-            pixels = source.exact(small.reduction)
-        else:
-            reduction = source_reduction(small)
-            pixels = source.scaled(small.region, small.width, small.height, reduction)
+        pixels = source.scaled(small.region, small.width, small.height, source_reduction(small))
         return _edited(pixels, small, _scene(small, inputs))
 
     return encode_still(recipe, facts, painted, inputs.original)
+
+
+def _source(recipe: Recipe, facts: Facts, inputs: Inputs) -> Source:
+    if uses_original(recipe, facts):
+        assert inputs.original
+        return opened(inputs.original, facts, recipe.colour_space, recipe.page)
+    assert inputs.stored
+    return Layers(inputs.stored, recipe, facts)
 
 
 def _animated(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
@@ -81,10 +76,7 @@ def _animated(asked: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
             for pixels, milliseconds in animation.frames()
         ]
 
-    def written(side: int, writing: Writing) -> bytes:
-        return write_animation(painted(side), animation.plays, recipe.format, writing)
-
-    return encode_frames(recipe, facts, written)
+    return encode_animation(recipe, facts, painted, animation.plays)
 
 
 def _found(recipe: Recipe, facts: Facts, look: Look) -> Recipe:
@@ -109,10 +101,7 @@ def _scene(recipe: Recipe, inputs: Inputs) -> Scene:
 
 
 def _edited(pixels: Pixels, recipe: Recipe, scene: Scene) -> Pixels:
-    flatten = () if FORMATS[recipe.format].alpha else (Background(WHITE),)
-    if not recipe.steps and (pixels.shape[2] % 2 or not flatten):
-        return pixels
-    picture = as_image(pixels)
-    for step in (*recipe.steps, *flatten):
-        picture = step.apply(picture, scene)
-    return np.atleast_3d(np.asarray(picture))
+    steps = recipe.steps
+    if not FORMATS[recipe.format].alpha and (steps or has_alpha(pixels)):
+        steps = (*steps, Background(WHITE))
+    return as_pixels(edited(as_image(pixels), steps, scene)) if steps else pixels

@@ -1,6 +1,6 @@
 """From finished pixels to a file, at the recipe's quality or score, and within its limits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,14 +8,17 @@ import numpy as np
 
 from bmmv.errors import BudgetError
 from bmmv.methods.interface import Pixels
+from bmmv_server.drawing.animations.reading import Timed
+from bmmv_server.drawing.animations.writing import write_animation
 from bmmv_server.drawing.capping import averaged, has_palette, lightened
 from bmmv_server.drawing.encoders import FORMATS, rendition
 from bmmv_server.drawing.encoders.choice import smallest
-from bmmv_server.drawing.encoders.format import Effort, Writing, Written
+from bmmv_server.drawing.encoders.format import Writing, Written
 from bmmv_server.drawing.encoders.max_bytes import best_within
 from bmmv_server.drawing.encoders.notices import Notices
 from bmmv_server.drawing.encoders.stripping import stripped
 from bmmv_server.drawing.facts import Drawn, Facts
+from bmmv_server.drawing.pixels import has_alpha, without_idle_alpha
 from bmmv_server.drawing.recipe import Recipe
 
 Writer = Callable[[int, Writing], bytes]
@@ -52,9 +55,9 @@ def encode_still(
 
     if recipe.max_bytes and not recipe.is_scored:
         return within_max_bytes()
-    pixels = _without_idle_alpha(painted(max(size))) if recipe.score else painted(max(size))
+    pixels = without_idle_alpha(painted(max(size))) if recipe.score else painted(max(size))
     entries = (FORMATS[name] for name in (recipe.format, *recipe.rivals))
-    formats = [each for each in entries if each.alpha or pixels.shape[2] % 2]
+    formats = [each for each in entries if each.alpha or not has_alpha(pixels)]
     if recipe.score and recipe.is_scored:
         written = smallest(pixels, formats, writing._replace(indexed=False), recipe.score)
     else:
@@ -71,13 +74,13 @@ def encode_still(
     return Drawn(written.data, written.format.name, *size)
 
 
-def encode_frames(recipe: Recipe, facts: Facts, writer: Writer) -> Drawn:
+def encode_animation(
+    recipe: Recipe, facts: Facts, painted: Callable[[int], Sequence[Timed]], plays: int
+) -> Drawn:
+    def writer(side: int, writing: Writing) -> bytes:
+        return write_animation(painted(side), plays, recipe.format, writing)
+
     return _limited(recipe, writer, _writing(recipe, facts))
-
-
-def _without_idle_alpha(pixels: Pixels) -> Pixels:
-    is_idle = pixels.shape[2] % 2 == 0 and pixels[..., -1].min() == 255
-    return pixels[..., :-1] if is_idle else pixels
 
 
 def _limited(recipe: Recipe, writer: Writer, writing: Writing) -> Drawn:
@@ -91,18 +94,14 @@ def _limited(recipe: Recipe, writer: Writer, writing: Writing) -> Drawn:
 
 
 def _writing(recipe: Recipe, facts: Facts) -> Writing:
-    quality = recipe.quality or FORMATS[recipe.format].quality
-    notices = Notices(facts.copyright, facts.author)
-    progressive = recipe.progressive and not recipe.tiled
-    effort: Effort = "quick" if recipe.draft else "usual"
     return Writing(
-        quality,
-        recipe.lossless,
-        recipe.colour_space,
-        notices,
-        progressive,
-        effort,
-        recipe.chroma,
+        quality=recipe.quality or FORMATS[recipe.format].quality,
+        lossless=recipe.lossless,
+        colour_space=recipe.colour_space,
+        notices=Notices(facts.copyright, facts.author),
+        progressive=recipe.progressive and not recipe.tiled,
+        effort="quick" if recipe.draft else "usual",
+        chroma=recipe.chroma,
         swatches=recipe.swatches,
     )
 

@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 from bmmv.sizes import Region
-from bmmv_server.drawing.encoders.format import as_image
+from bmmv_server.drawing.pixels import as_image
 from bmmv_server.drawing.placing import laid_over
 from bmmv_server.drawing.step import Look, reduced
 from bmmv_server.drawing.steps.turn import Turn

@@ -1,4 +1,4 @@
-"""What drawing knows of an image before it reads any of it."""
+"""What goes into a drawing job beside its recipe, and what comes out."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,6 +8,8 @@ from bmmv_server.store.records import Encoded
 
 
 class Facts(NamedTuple):
+    """What is known of an image before any of it is read."""
+
     key: str
     """Names the image's content, and changes whenever that does."""
     width: int
@@ -41,20 +43,8 @@ class Facts(NamedTuple):
         return self.original_format in ("svg", "pdf")
 
 
-class Needs(NamedTuple):
-    """What one recipe takes."""
-
-    stored_bytes: int
-    """The length of the prefix of the stored file that it reads; 0 if it reads none."""
-    original: bool
-    memory: int
-    """At its peak, in bytes."""
-    seconds: float
-    """A rough guess, which only orders the queue."""
-
-
 class Inputs(NamedTuple):
-    """Local files with what `Needs` asked for. `stored` may be longer than that."""
+    """Local files with what `plan.needs` asked for. `stored` may be longer than that."""
 
     stored: Path | None
     original: Path | None

@@ -32,7 +32,7 @@ def framed(region: Region, frame: Frame, finders: tuple[Finder, ...] = ()) -> Re
     elif fit in ("crop", "min"):
         window = _times(box, 1 / (max(scales) * frame.zoom))
         size = window if fit == "min" and window[0] < box[0] else box
-        region = region if finders else _window(region, _pixels(window), frame.focus)
+        region = region if finders else window_in(region, _pixels(window), frame.focus)
     else:
         size = _times(whole, min(*scales, 1 if fit in ("max", "fillmax") else math.inf))
     is_letterboxed = fit in ("fill", "fillmax") and _pixels(size) != _pixels(box)
@@ -47,9 +47,9 @@ def framed(region: Region, frame: Frame, finders: tuple[Finder, ...] = ()) -> Re
         steps.append(Canvas(*_pixels(shown_box), frame.fill, frame.fill_with))
     if any(frame.pad):
         steps.append(Pad(*frame.pad, frame.background))
-    recipe = Recipe(
-        region, *_pixels(size), "png", tuple(steps), 1, finders, frame if finders else None
-    )
+    recipe = Recipe(region, *_pixels(size), "png", tuple(steps))
+    if finders:
+        recipe = recipe._replace(finders=finders, frame=frame)
     return recipe.within(frame.longest) if frame.longest else recipe
 
 
@@ -103,7 +103,7 @@ def _box(frame: Frame, whole: Pair) -> Pair:
     return width, width / ratio
 
 
-def _window(region: Region, size: Size, focus: Pair) -> Region:
+def window_in(region: Region, size: Size, focus: Pair) -> Region:
     """The part of this size whose centre is nearest the focus."""
 
     def start(fraction: float, whole: int, kept: int) -> int:

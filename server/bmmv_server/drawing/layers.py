@@ -10,6 +10,7 @@ from bmmv.methods.interface import Pixels
 from bmmv.resampling import resample
 from bmmv.sizes import Region, size_name
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.originals import box_in
 from bmmv_server.drawing.plan import stored_length
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.tiles import TILES
@@ -23,21 +24,17 @@ class Layers:
 
     def __init__(self, path: Path, recipe: Recipe, facts: Facts) -> None:
         self._path, self._recipe, self._facts = path, recipe, facts
-        self._area = recipe.region
-        if recipe.tiled and recipe.reduction is None:
-            self._area = _with_margin(recipe, facts)
+        is_scaled_tile = recipe.tiled and recipe.reduction is None
+        self._area = _with_margin(recipe, facts) if is_scaled_tile else recipe.region
         self._decoded: dict[int, Pixels] = {}
 
-    def exact(self, reduction: int) -> Pixels:
+    def scaled(self, region: Region, width: int, height: int, reduction: int) -> Pixels:
         if reduction not in self._decoded:
             self._decoded[reduction] = np.atleast_3d(self._decode(reduction))
-        return self._decoded[reduction]
-
-    def scaled(self, region: Region, width: int, height: int, reduction: int) -> Pixels:
-        left, top, _, _ = self._area.reduced(reduction)
-        x, y, across, down = (number / (1 << reduction) for number in region)
-        box = x - left, y - top, across, down
-        return resample(self.exact(reduction), width, height, box, reduction)
+        pixels, recipe = self._decoded[reduction], self._recipe
+        if recipe.reduction is not None and (width, height) == (recipe.width, recipe.height):
+            return pixels
+        return resample(pixels, width, height, box_in(self._area, region, reduction), reduction)
 
     def _decode(self, reduction: int) -> Pixels:
         size, space = size_name(reduction), self._recipe.colour_space

@@ -32,7 +32,7 @@ def checked(recipe: Recipe, facts: Facts) -> Recipe:
     """Refuses what cannot be drawn, and drops what changes nothing, so that caches share more."""
     if min(recipe.width, recipe.height, *recipe.result_size) < 1:
         raise OptionError("the picture would be less than a pixel wide or high")
-    recipe = _plain(_as_tile(recipe, facts) if recipe.tiled else recipe, facts)
+    recipe = _simplified(_as_tile(recipe, facts) if recipe.tiled else recipe, facts)
     entry, (width, height) = FORMATS[recipe.format], recipe.result_size
     if side := _SIDES_FOR_TEXT.get(recipe.format):
         recipe = recipe.within(side)._replace(max_bytes=None, shrink=True)
@@ -64,7 +64,7 @@ def can_animate(facts: Facts) -> bool:
     )
 
 
-def _plain(recipe: Recipe, facts: Facts) -> Recipe:
+def _simplified(recipe: Recipe, facts: Facts) -> Recipe:
     entry = FORMATS[recipe.format]
     lossless = recipe.lossless and entry.lossy and entry.lossless
     quality = 100 if recipe.lossless and recipe.format == "avif" else recipe.quality
@@ -81,7 +81,7 @@ def _plain(recipe: Recipe, facts: Facts) -> Recipe:
         steps=tuple(sorted(steps, key=lambda step: STEPS.index(type(step)))),
         quality=max(quality, 1) if quality is not None and entry.lossy and not lossless else None,
         lossless=lossless,
-        chroma=recipe.chroma if recipe.rivals or entry.subsamples else None,
+        chroma=recipe.chroma if recipe.rivals or entry.chromas else None,
         shrink=recipe.shrink or not recipe.max_bytes,
         colour_space=facts.colour_space if wide else SRGB,
         animated=animated,
@@ -100,8 +100,7 @@ def _as_tile(recipe: Recipe, facts: Facts) -> Recipe:
 
 
 def _check_limits(recipe: Recipe, facts: Facts) -> None:
-    width, height = recipe.result_size
-    pixels = max(width * height, recipe.width * recipe.height)
+    (width, height), pixels = recipe.result_size, recipe.most_pixels
     if pixels > max(MAX_ENLARGED_PIXELS, 0 if facts.is_document else facts.width * facts.height):
         raise OptionError(
             f"an enlarged picture has at most {MAX_ENLARGED_PIXELS:,} pixels, and this one is "

@@ -6,12 +6,12 @@ from PIL import Image
 
 from bmmv import gamut
 from bmmv.sizes import Region
-from bmmv_server.drawing.encoders.format import as_image
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.framing import framed
+from bmmv_server.drawing.originals import opened
+from bmmv_server.drawing.pixels import as_image
 from bmmv_server.drawing.plan import source_reduction
-from bmmv_server.drawing.sources import opened
-from bmmv_server.drawing.step import Frame, Scene, Size
+from bmmv_server.drawing.step import Frame, Scene, Size, edited
 
 
 class OverlayImage:
@@ -27,6 +27,5 @@ class OverlayImage:
         source, reduction = opened(self._path, self._facts, own), source_reduction(recipe)
         pixels = source.scaled(recipe.region, recipe.width, recipe.height, reduction)
         picture = as_image(gamut.convert(pixels, own, self._colour_space))
-        for step in recipe.steps:
-            picture = step.apply(picture, Scene(recipe.scale, self._colour_space))
-        return picture.convert("RGBA")
+        scene = Scene(recipe.scale, self._colour_space)
+        return edited(picture, recipe.steps, scene).convert("RGBA")

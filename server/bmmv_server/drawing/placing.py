@@ -7,18 +7,18 @@ from PIL import Image
 from bmmv_server.drawing.step import Pair, Size
 from bmmv_server.options import Option, choice, list_of
 
-_ACROSS = {"left": 0, "center": 0.5, "right": 1}
-_DOWN = {"top": 0, "middle": 0.5, "bottom": 1}
+ACROSS = {"left": 0, "center": 0.5, "right": 1}
+DOWN = {"top": 0, "middle": 0.5, "bottom": 1}
 
 
 def alignment(description: str) -> Option:
-    return list_of(choice(description, *_DOWN, *_ACROSS, spellings={"centre": "center"}))
+    return list_of(choice(description, *DOWN, *ACROSS, spellings={"centre": "center"}))
 
 
 def aligned(words: Collection[str], default: Pair) -> Pair:
     """As fractions of the spare width and height."""
-    across = next((_ACROSS[word] for word in words if word in _ACROSS), default[0])
-    return across, next((_DOWN[word] for word in words if word in _DOWN), default[1])
+    across = next((ACROSS[word] for word in words if word in ACROSS), default[0])
+    return across, next((DOWN[word] for word in words if word in DOWN), default[1])
 
 
 def corner_of(
@@ -34,7 +34,7 @@ def corner_of(
     return x, y
 
 
-def side_of(length: float, whole: int, unit: float) -> float:
+def side_of(length: float, whole: int, unit: float = 1) -> float:
     """Up to 1, a length is a fraction of the picture's."""
     return length * (whole if length <= 1 else unit)
 

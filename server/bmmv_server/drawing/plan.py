@@ -3,15 +3,15 @@
 `python bench/previews FOLDER` measures what these choices give in score and in time.
 """
 
-import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from bmmv.errors import OptionError
 from bmmv.sizes import MAX_REDUCTION, Region
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.encoders.costs import encoding_costs
 from bmmv_server.drawing.encoders.max_bytes import likely_side
-from bmmv_server.drawing.facts import Facts, Needs
+from bmmv_server.drawing.encoders.scoring import JUDGE_BYTES_PER_PIXEL, JUDGED_PIXELS
+from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.recipe import Recipe
 
 MAX_JPEG_REDUCTION = 3
@@ -32,16 +32,39 @@ _TILE_MEMORY = 100 << 20
 _PALETTE_BYTES = 2000
 _EDIT_BYTES = 20
 """For each pixel: the picture before and after a step, and the step's layers."""
+_BUDGET_TRIES = 6
+_SCORED_BYTES_PER_PIXEL, _SCORED_SECONDS_PER_MEGAPIXEL = 60, 4
+_DRAFT_SECONDS_PER_MEGAPIXEL = 0.06
+
+
+class Needs(NamedTuple):
+    """What one recipe takes."""
+
+    stored_bytes: int
+    """The length of the prefix of the stored file that it reads; 0 if it reads none."""
+    original: bool
+    memory: int
+    """At its peak, in bytes."""
+    seconds: float
+    """A rough guess, which only orders the queue."""
 
 
 def needs(recipe: Recipe, facts: Facts, overlays: Iterable[Facts] = ()) -> Needs:
     """`overlays` describes the images that the recipe's `overlays` names."""
     if recipe.format == "svg":
         return Needs(0, True, 4 * (facts.original_bytes or 0), 0)
-    own, pixels = _own_needs(recipe, facts), sum(map(_overlay_pixels, overlays))
-    edited = max(math.prod(recipe.result_size), recipe.width * recipe.height) * bool(recipe.steps)
-    memory = own.memory + 16 * pixels + _EDIT_BYTES * edited
-    return own._replace(memory=memory, seconds=own.seconds + (pixels + edited) / 4e7)
+    if facts.encoded is None and recipe.prefix is not None:
+        raise OptionError("prefix needs the stored file, and this image is not encoded yet")
+    pixels = recipe.most_pixels
+    frames = facts.frames if recipe.animated else 1
+    loading = _loading(recipe, facts, frames)
+    encoder_memory, encoder_seconds = _encoding(recipe, pixels)
+    overlaid, edited = sum(map(_overlay_pixels, overlays)), pixels if recipe.steps else 0
+    drawing_memory = pixels * (8 + 4 * frames) + 16 * overlaid + _EDIT_BYTES * edited
+    return loading._replace(
+        memory=loading.memory + drawing_memory + encoder_memory,
+        seconds=loading.seconds + (overlaid + edited) / 4e7 + encoder_seconds * frames,
+    )
 
 
 def _overlay_pixels(facts: Facts) -> int:
@@ -55,32 +78,34 @@ def _overlay_pixels(facts: Facts) -> int:
     return facts.width * facts.height
 
 
-def _own_needs(recipe: Recipe, facts: Facts) -> Needs:
-    if facts.encoded is None and recipe.prefix is not None:
-        raise OptionError("prefix needs the stored file, and this image is not encoded yet")
-    width, height = recipe.result_size
-    frames = facts.frames if recipe.animated else 1
-    written = max(width * height, recipe.width * recipe.height)
-    memory, seconds = encoding_costs(recipe, written)
-    memory, seconds = memory + written * (8 + 4 * frames), seconds * frames
-    reduction = source_reduction(recipe)
+def _loading(recipe: Recipe, facts: Facts, frames: int) -> Needs:
+    reduction, length = source_reduction(recipe), facts.original_bytes or 0
     if facts.is_document:
-        memory += DOCUMENT_MEMORY + 8 * (facts.original_bytes or 0) + 16 * written
-        return Needs(0, True, memory, seconds + 0.1)
+        return Needs(0, True, DOCUMENT_MEMORY + 8 * length + 16 * recipe.most_pixels, 0.1)
     if facts.encoded is None or uses_original(recipe, facts):
-        pixels, length = facts.width * facts.height, facts.original_bytes or 0
         # A progressive JPEG keeps all its coefficients, however small it is drawn.
-        memory += length + pixels * (6 + (10 >> reduction) if _is_jpeg(facts) else 16)
-        seconds += pixels * frames / (2e8 if _is_jpeg(facts) else 4e7)
-        return Needs(0, True, memory, seconds)
-    length = stored_length(recipe, facts)
-    _, _, width, height = recipe.region.reduced(reduction)
+        per_pixel, per_second = (6 + (10 >> reduction), 2e8) if _is_jpeg(facts) else (16, 4e7)
+        pixels = facts.width * facts.height
+        return Needs(0, True, length + pixels * per_pixel, pixels * frames / per_second)
+    area, per_pixel = recipe.region.reduced(reduction), 16
     if facts.encoded.method != "bmmv":
-        _, _, width, height = Region(0, 0, facts.width, facts.height).reduced(min(reduction, 3))
-    memory += 2 * length + width * height * (16 if facts.encoded.method == "bmmv" else 200)
-    return Needs(
-        length, False, memory + _TILE_MEMORY * recipe.tiled, seconds + width * height / 2e7
-    )
+        area, per_pixel = Region(0, 0, facts.width, facts.height).reduced(min(reduction, 3)), 200
+    length, pixels = stored_length(recipe, facts), area.width * area.height
+    memory = 2 * length + pixels * per_pixel + _TILE_MEMORY * recipe.tiled
+    return Needs(length, False, memory, pixels / 2e7)
+
+
+def _encoding(recipe: Recipe, pixels: int) -> tuple[int, float]:
+    """The peak of memory in bytes, and a rough guess at the seconds, for one frame."""
+    entry = FORMATS[recipe.format]
+    memory, rate = pixels * entry.extra_bytes_per_pixel, entry.seconds_per_megapixel
+    if recipe.is_scored:
+        memory, rate = pixels * _SCORED_BYTES_PER_PIXEL, _SCORED_SECONDS_PER_MEGAPIXEL
+    elif recipe.draft:
+        rate = min(rate, _DRAFT_SECONDS_PER_MEGAPIXEL)
+    if recipe.is_scored or recipe.format == "bmmv":
+        memory += min(pixels, JUDGED_PIXELS) * JUDGE_BYTES_PER_PIXEL
+    return memory, pixels / 1e6 * rate * (_BUDGET_TRIES if recipe.max_bytes else 1)
 
 
 def uses_original(recipe: Recipe, facts: Facts) -> bool:

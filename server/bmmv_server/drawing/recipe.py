@@ -1,10 +1,12 @@
 """What to draw. Every dialect ends in a recipe, and equal recipes give equal bytes."""
 
+import math
 from typing import NamedTuple
 
 from bmmv.sizes import Region
+from bmmv_server.drawing.encoders.format import Swatches
 from bmmv_server.drawing.facts import Facts
-from bmmv_server.drawing.step import Finder, Frame, Size, Step
+from bmmv_server.drawing.step import Finder, Frame, Size, Step, scaled_size
 
 
 class Recipe(NamedTuple):
@@ -52,8 +54,7 @@ class Recipe(NamedTuple):
     """Of a PDF, or the frame of an animation."""
     tiled: bool = False
     """It may be one of many that a viewer lays side by side: they must meet, and come fast."""
-    swatches: tuple[int, str] | None = None
-    """For a palette: how many colours, and the prefix of its CSS classes."""
+    swatches: Swatches = Swatches()
     draft: bool = False
     """A quick picture may stand in, until the recipe without this has been drawn."""
 
@@ -75,6 +76,11 @@ class Recipe(NamedTuple):
             size = step.size(size, self.scale)
         return size
 
+    @property
+    def most_pixels(self) -> int:
+        """Of a frame, before the steps or after them."""
+        return max(self.width * self.height, math.prod(self.result_size))
+
     def shows_all_of(self, facts: Facts) -> bool:
         """Whether it is the whole image with every frame, at its own size and unedited."""
         size = facts.width, facts.height
@@ -86,7 +92,7 @@ class Recipe(NamedTuple):
         scale = long_side / max(self.result_size)
         if scale >= 1:
             return self
-        width, height = (max(1, round(side * scale)) for side in (self.width, self.height))
+        width, height = scaled_size((self.width, self.height), scale)
         frame = self.frame and self.frame._replace(longest=long_side)
         return self._replace(
             width=width, height=height, reduction=None, scale=self.scale * scale, frame=frame

@@ -1,6 +1,6 @@
 """What every edit is made of. The edits are in `steps/`, and `edits.py` lists them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from pathlib import Path
@@ -147,9 +147,18 @@ class Finder(Edit):
         raise NotImplementedError
 
 
+def edited(picture: Image.Image, steps: Iterable[Step], scene: Scene) -> Image.Image:
+    for step in steps:
+        picture = step.apply(picture, scene)
+    return picture
+
+
+def scaled_size(size: Size, factor: float) -> Size:
+    return max(1, round(size[0] * factor)), max(1, round(size[1] * factor))
+
+
 def reduced(size: Size, most_pixels: int) -> Size:
-    scale = min((most_pixels / (size[0] * size[1])) ** 0.5, 1)
-    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+    return scaled_size(size, min((most_pixels / (size[0] * size[1])) ** 0.5, 1))
 
 
 def recoloured(picture: Image.Image, change: Callable[[Image.Image], Image.Image]) -> Image.Image:

@@ -2,7 +2,6 @@
 
 import threading
 from pathlib import Path
-from typing import NamedTuple
 
 import bmmv
 from bmmv.methods.interface import Pixels
@@ -15,32 +14,25 @@ _IDLE_SECONDS = 30
 _PIECE_BYTES = 1 << 20
 
 
-class _Held(NamedTuple):
-    key: str
-    decoder: bmmv.Decoder
-
-
 class Tiles:
     def __init__(self) -> None:
-        self._held: _Held | None = None
-        self._expiry = threading.Timer(0, self.forget)
+        self._decoders: dict[str, bmmv.Decoder] = {}
+        """At most one, by its image's key."""
+        self._expiry = threading.Timer(0, self._decoders.clear)
 
     def decode(
         self, path: Path, facts: Facts, reduction: int, region: Region, colour_space: str
     ) -> Pixels:
         self._expiry.cancel()
-        held, self._held = self._held, None
-        if held is None or held.key != facts.key:
-            del held  # Its memory is free before the next one takes any.
-            held = _Held(facts.key, _fed(path, facts))
-        pixels = held.decoder.render(size_name(reduction), region, colour_space=colour_space)
-        self._held, self._expiry = held, threading.Timer(_IDLE_SECONDS, self.forget)
+        decoder = self._decoders.pop(facts.key, None)
+        self._decoders.clear()  # Another image's memory is free before this one takes any.
+        decoder = decoder or _fed(path, facts)
+        pixels = decoder.render(size_name(reduction), region, colour_space=colour_space)
+        self._decoders[facts.key] = decoder
+        self._expiry = threading.Timer(_IDLE_SECONDS, self._decoders.clear)
         self._expiry.daemon = True
         self._expiry.start()
         return pixels
-
-    def forget(self) -> None:
-        self._held = None
 
 
 def _fed(path: Path, facts: Facts) -> bmmv.Decoder:

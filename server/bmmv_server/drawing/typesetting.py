@@ -36,17 +36,17 @@ _MAX_SIDE = 32_000
 """Cairo's."""
 
 
-class Type(NamedTuple):
+class Font(NamedTuple):
     """A font and how it is set. Lengths are in pixels."""
 
-    font: str
+    name: str
     """As `font_named` gives it."""
     size: float
     colour: Colour
     tracking: float = 0
     leading: float = 0
 
-    def times(self, factor: float) -> "Type":
+    def times(self, factor: float) -> "Font":
         size, tracking, leading = (n * factor for n in (self.size, self.tracking, self.leading))
         return self._replace(size=size, tracking=tracking, leading=leading)
 
@@ -77,22 +77,22 @@ def font_named(name: str, folder: Path | None) -> str:
     return f"{_GENERIC.get(family.lower(), named)}, {styles}"
 
 
-def paragraph(text: str, face: Type, width: float, align: float) -> Block:
+def paragraph(text: str, font: Font, width: float, align: float) -> Block:
     """Wrapped to the width, unless that is 0. `align` runs from 0 for left to 1 for right."""
-    factor = min(_TRIAL_SIZE / face.size, 1)
-    trial = _set(text, face.times(factor), width * factor, align)
+    factor = min(_TRIAL_SIZE / font.size, 1)
+    trial = _set(text, font.times(factor), width * factor, align)
     across, down = trial.width / factor, trial.height / factor
     if across * down > MAX_PIXELS or max(across, down) > _MAX_SIDE:
         raise _too_large()
-    image = _set(text, face, width, align)
+    image = _set(text, font, width, align)
     return Block(Image.fromarray(from_vips(image)), image.yoffset)
 
 
-def shrunk_line(text: str, face: Type, width: float) -> Block:
-    return _line(text, face.times(min(width / _width_of(text, face), 1)), width)
+def shrunk_line(text: str, font: Font, width: float) -> Block:
+    return _line(text, font.times(min(width / _width_of(text, font), 1)), width)
 
 
-def clipped_line(text: str, face: Type, width: float, end: str, ellipsis: str) -> Block:
+def clipped_line(text: str, font: Font, width: float, end: str, ellipsis: str) -> Block:
     """Letters give way to the ellipsis at the start, the middle or the end."""
 
     def without(count: int) -> str:
@@ -101,34 +101,34 @@ def clipped_line(text: str, face: Type, width: float, end: str, ellipsis: str) -
         return text[:first].rstrip() + ellipsis + text[first + count :].lstrip() if count else text
 
     def fits(count: int) -> bool:
-        return _width_of(without(count), face) <= width
+        return _width_of(without(count), font) <= width
 
     count = 0 if fits(0) else bisect_left(range(len(text) - 1), True, key=fits)
-    return _line(without(count), face, width)
+    return _line(without(count), font, width)
 
 
-def _line(text: str, face: Type, width: float) -> Block:
-    ink, drop = paragraph(text, face, 0, 0)
+def _line(text: str, font: Font, width: float) -> Block:
+    ink, drop = paragraph(text, font, 0, 0)
     # The small trial may have measured it a little short.
     return Block(ink.resize((min(ink.width, max(int(width), 1)), ink.height)), drop)
 
 
-def _width_of(text: str, face: Type) -> float:
-    factor = 2 * _TRIAL_SIZE / face.size
-    return float(_set(text, face.times(factor)).width / factor)
+def _width_of(text: str, font: Font) -> float:
+    factor = 2 * _TRIAL_SIZE / font.size
+    return float(_set(text, font.times(factor)).width / factor)
 
 
-def _set(text: str, face: Type, width: float = 0, align: float = 0) -> Any:
-    colour, tracking = bytes(face.colour[:3]).hex(), round(face.tracking * 1024)
+def _set(text: str, font: Font, width: float = 0, align: float = 0) -> Any:
+    colour, tracking = bytes(font.colour[:3]).hex(), round(font.tracking * 1024)
     markup = f'<span foreground="#{colour}" letter_spacing="{tracking}">{html.escape(text)}</span>'
     options = {"width": max(round(width), 1), "wrap": "word-char"} if width else {}
-    if face.leading:
-        options["spacing"] = round(face.leading)
+    if font.leading:
+        options["spacing"] = round(font.leading)
     # Pango aligns to where a line starts, which in Arabic or Hebrew is the right.
     side = ("low", "centre", "high")[round(2 * (1 - align if _is_right_to_left(text) else align))]
     try:
-        font = f"{face.font} {max(face.size, 1):.2f}px"
-        return vips().Image.text(markup, font=font, dpi=72, rgba=True, align=side, **options)
+        described = f"{font.name} {max(font.size, 1):.2f}px"
+        return vips().Image.text(markup, font=described, dpi=72, rgba=True, align=side, **options)
     except vips().Error as error:
         if "no text to render" in error.detail:
             return vips().Image.black(1, 1, bands=4)

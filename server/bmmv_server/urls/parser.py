@@ -75,11 +75,8 @@ class Parser:
         """As OpenAPI describes them."""
         return [
             {"name": name, "in": "query", "description": each.description, "schema": each.schema}
-            | {
-                key: text
-                for key, text in (("x-group", each.group), ("x-needs", each.needs))
-                if text
-            }
+            | ({"x-group": each.group} if each.group else {})
+            | ({"x-needs": each.needs} if each.needs else {})
             for name, each in self._listed.items()
         ]
 

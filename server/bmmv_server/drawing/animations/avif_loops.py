@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from bmmv.reading.formats.boxes import Box, whole_file
 
-_MOST_PLAYS = 0xFFFF
+MOST_PLAYS = 0xFFFF
+"""What a GIF or a WebP can count."""
 
 
 def plays_of(data: bytes) -> int:
@@ -18,7 +19,7 @@ def plays_of(data: bytes) -> int:
             return 1
         one, total = int.from_bytes(_one_play(edits)), int.from_bytes(_all_plays(header))
         plays = -(-total // max(one, 1))
-        return plays if plays <= _MOST_PLAYS else 0
+        return plays if plays <= MOST_PLAYS else 0
     return 0
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 
 from bmmv.errors import Error
 from bmmv.reading import read_image
-from bmmv_server.drawing.encoders.format import as_image
+from bmmv_server.drawing.pixels import as_image
 from bmmv_server.drawing.step import Size
 
 Disposal = Literal["keep", "clear", "restore"]

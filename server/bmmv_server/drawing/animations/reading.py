@@ -15,6 +15,7 @@ from bmmv.reading.faults import library_faults
 from bmmv_server.drawing.animations import apng, avif_loops, gif
 from bmmv_server.drawing.animations.patches import composed
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.pixels import without_idle_alpha
 from bmmv_server.drawing.steps.turn import EXIF_TURNS
 
 _PATCHED = {"GIF": gif, "PNG": apng}
@@ -66,6 +67,5 @@ def _pillow_frames(data: bytes, facts: Facts) -> Iterator[Timed]:
 
 
 def _timed(pixels: Pixels, asked: float) -> Timed:
-    if pixels[..., 3].min() == 255:
-        pixels = np.ascontiguousarray(pixels[..., :3])
-    return Timed(pixels, _DEFAULT_MILLISECONDS if asked <= _IGNORED_MILLISECONDS else asked)
+    milliseconds = _DEFAULT_MILLISECONDS if asked <= _IGNORED_MILLISECONDS else asked
+    return Timed(without_idle_alpha(pixels), milliseconds)

@@ -7,16 +7,16 @@ import numpy as np
 
 from bmmv_server.drawing.animations import avif_loops
 from bmmv_server.drawing.animations.reading import Timed
-from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Writing, as_image, saved
+from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Writing, saved
+from bmmv_server.drawing.pixels import as_image, has_alpha
 from bmmv_server.drawing.vips import to_vips, vips
 
 _GIF_TICK, _LEAST_GIF_DELAY, _MOST_GIF_DELAY = 10, 20, 655_350
-_MOST_PLAYS = 0xFFFF
 
 
 def write_animation(frames: Sequence[Timed], plays: int, name: str, writing: Writing) -> bytes:
-    mode = "RGBA" if any(frame.pixels.shape[2] % 2 == 0 for frame in frames) else "RGB"
-    plays = min(plays, _MOST_PLAYS)
+    mode = "RGBA" if any(has_alpha(frame.pixels) for frame in frames) else "RGB"
+    plays = min(plays, avif_loops.MOST_PLAYS)
     if name == "gif":
         return _gif(frames, mode, plays, writing)
     first, *others = (as_image(frame.pixels).convert(mode) for frame in frames)

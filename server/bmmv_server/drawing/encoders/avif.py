@@ -6,10 +6,10 @@ from bmmv_server.drawing.encoders.format import (
     LARGE_PIXELS,
     Format,
     Writing,
-    as_image,
     metadata,
     saved,
 )
+from bmmv_server.drawing.pixels import as_image, has_alpha
 
 _SMALL_PIXELS = 600_000
 _SPEEDS = {"quick": (9, 9, 9), "usual": (7, 7, 9), "best": (5, 6, 6)}
@@ -30,7 +30,7 @@ def write(pixels: Pixels, writing: Writing) -> bytes:
         is_layered = libavif.layers_are_cheap(speed) and _wants_layers(pixels, writing)
         if is_best or is_layered:
             layers = [*([_FIRST_LAYER] if is_layered else []), libavif.Layer(writing.quality)]
-            colours = np.asarray(as_image(pixels).convert("RGB" if pixels.shape[2] % 2 else "RGBA"))
+            colours = np.asarray(as_image(pixels).convert("RGBA" if has_alpha(pixels) else "RGB"))
             bits = 10 if is_best else 8
             return libavif.encode(colours, layers, speed, bits, chroma, metadata(writing))
     # The bytes of an AVIF depend on its threads, and every server must give the same.
@@ -39,9 +39,9 @@ def write(pixels: Pixels, writing: Writing) -> bytes:
 
 
 def _wants_layers(pixels: Pixels, writing: Writing) -> bool:
-    height, width, channels = pixels.shape
+    height, width, _ = pixels.shape
     # Scaled layers of alpha have failed to decode.
-    if not writing.progressive or channels % 2 == 0 or min(height, width) < _LEAST_LAYERED_SIDE:
+    if not writing.progressive or has_alpha(pixels) or min(height, width) < _LEAST_LAYERED_SIDE:
         return False
     is_large = height * width > LARGE_PIXELS // 2
     return is_large or len(write(pixels, writing._replace(effort="quick"))) > _LAYERED_BYTES
@@ -59,6 +59,6 @@ FORMAT = Format(
     knee=35,
     quality_by_score={0: 7, 50: 34, 68: 50, 75: 60, 85: 80, 90: 91, 95: 100},
     best_effort_points=3,
-    subsamples=True,
+    chromas=("4:4:4",),
     lossless=False,
 )

@@ -6,7 +6,7 @@ from functools import cache
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders import palette
 from bmmv_server.drawing.encoders.format import Format, Writing, Written
-from bmmv_server.drawing.encoders.look import SHORTFALL, Judge, search
+from bmmv_server.drawing.encoders.scoring import SHORTFALL, Judge, search
 
 _QUICK_TRIES, _BEST_TRIES = 6, 3
 # The least that a way of writing comes to, as a fraction of a quick file that stands for it. It
@@ -19,7 +19,8 @@ def smallest(pixels: Pixels, formats: Sequence[Format], writing: Writing, aim: f
     contest = _Contest(pixels, aim)
     for entry in formats:
         if entry.lossy:
-            for chroma in (writing.chroma,) if writing.chroma else entry.chromas:
+            is_open = entry.chromas and not writing.chroma
+            for chroma in entry.chromas if is_open else (writing.chroma,):
                 contest.try_lossy(entry, writing._replace(chroma=chroma))
     # One of these is enough, since they rank alike for most pictures.
     if exact := [entry for entry in formats if entry.lossless or entry.palette]:

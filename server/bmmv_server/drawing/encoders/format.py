@@ -12,11 +12,20 @@ from bmmv.methods.interface import Pixels
 from bmmv.options import SRGB
 from bmmv.sizes import MAX_SIDE
 from bmmv_server.drawing.encoders.notices import Notices
+from bmmv_server.drawing.pixels import as_pixels
 
 Effort = Literal["quick", "usual", "best"]
 
 LARGE_PIXELS = 4_000_000
 """Beyond this, encoders are told to hurry."""
+
+
+class Swatches(NamedTuple):
+    """A palette as text."""
+
+    colours: int = 6
+    prefix: str = "image"
+    """Of its CSS classes."""
 
 
 class Writing(NamedTuple):
@@ -30,17 +39,12 @@ class Writing(NamedTuple):
     """Such as 4:2:0. None leaves it to the encoder."""
     indexed: bool = False
     """With a palette, which has fewer colours at a lower quality."""
-    swatches: tuple[int, str] | None = None
-    """As in the recipe."""
+    swatches: Swatches = Swatches()
 
 
-def as_image(pixels: Pixels) -> Image.Image:
-    return Image.fromarray(pixels[:, :, 0] if pixels.shape[2] == 1 else pixels)
-
-
-def opened(data: bytes) -> Pixels:
+def decoded(data: bytes) -> Pixels:
     image = Image.open(io.BytesIO(data))
-    return np.atleast_3d(np.asarray(image.convert("RGBA") if image.mode == "P" else image))
+    return as_pixels(image.convert("RGBA") if image.mode == "P" else image)
 
 
 def saved(image: Image.Image, format_name: str, writing: Writing, **options: Any) -> bytes:
@@ -73,11 +77,9 @@ class Format(NamedTuple):
     """What a usual photo needs at the quick effort. A search for a score starts from it."""
     best_effort_points: float = 0
     """How much higher the best effort usually scores than the quick one, at the same quality."""
-    subsamples: bool = False
-    """Whether its chroma can be chosen."""
-    chromas: tuple[str | None, ...] = (None,)
-    """Those that are worth trying for a score."""
-    read: Callable[[bytes], Pixels] = opened
+    chromas: tuple[str, ...] = ()
+    """If its chroma can be chosen, those that are worth trying for a score."""
+    read: Callable[[bytes], Pixels] = decoded
     alpha: bool = True
     lossless: bool = True
     """Whether it can hold every pixel exactly."""

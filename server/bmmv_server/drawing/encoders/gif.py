@@ -5,18 +5,19 @@ import numpy as np
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders import palette
 from bmmv_server.drawing.encoders.format import Format, Writing, saved
+from bmmv_server.drawing.pixels import has_alpha
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
-    image = palette.indexed(with_hard_edges(pixels), writing.quality)
+    image = palette.indexed(_with_hard_edges(pixels), writing.quality)
     alphas = (image.getpalette("RGBA") or [])[3::4]
     key = {"transparency": alphas.index(0)} if 0 in alphas else {}
     return saved(image, "gif", writing, comment=writing.notices.comment(), **key)
 
 
-def with_hard_edges(pixels: Pixels) -> Pixels:
+def _with_hard_edges(pixels: Pixels) -> Pixels:
     """A GIF's pixel is either clear or opaque, so alpha is cut at half."""
-    if pixels.shape[2] % 2:
+    if not has_alpha(pixels):
         return pixels
     hard = pixels.copy()
     hard[..., -1] = 255

@@ -2,7 +2,8 @@ from PIL import ImageFile
 
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders import libjpeg
-from bmmv_server.drawing.encoders.format import Format, Writing, as_image, metadata, saved
+from bmmv_server.drawing.encoders.format import Format, Writing, metadata, saved
+from bmmv_server.drawing.pixels import as_image
 
 _TINY_PIXELS = 48 * 48
 _FULL_CHROMA_QUALITY = 90
@@ -32,7 +33,6 @@ FORMAT = Format(
     quality=85,
     knee=35,
     quality_by_score={0: 14, 50: 33, 68: 64, 75: 77, 85: 88, 90: 93, 95: 100},
-    subsamples=True,
     chromas=("4:2:0", "4:4:4"),
     alpha=False,
     lossless=False,

@@ -4,7 +4,8 @@ import numpy as np
 from PIL import Image
 
 from bmmv.methods.interface import Pixels
-from bmmv_server.drawing.encoders.format import as_image, opened
+from bmmv_server.drawing.encoders.format import decoded
+from bmmv_server.drawing.pixels import as_image
 from bmmv_server.drawing.vips import to_vips
 
 QUALITY_BY_SCORE = {0: 10, 50: 45, 75: 80, 90: 97, 95: 100}
@@ -30,4 +31,5 @@ def _reduced(image: Image.Image, quality: int) -> Pixels:
     """By libimagequant, which libvips offers only through its writers."""
     source = to_vips(np.asarray(image))
     # Dither would cost more bytes than more colours do.
-    return opened(source.pngsave_buffer(palette=True, Q=quality, dither=0, effort=4, compression=0))
+    png = source.pngsave_buffer(palette=True, Q=quality, dither=0, effort=4, compression=0)
+    return decoded(png)

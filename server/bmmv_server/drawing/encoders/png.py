@@ -1,6 +1,7 @@
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders import palette
-from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Format, Writing, as_image, saved
+from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Format, Writing, saved
+from bmmv_server.drawing.pixels import as_image
 
 _LEVELS = {"quick": 2, "usual": 6, "best": 8}
 

@@ -5,7 +5,7 @@ from bmmv.encoder import encode_pixels
 from bmmv.methods.interface import Pixels
 from bmmv.options import EncodeOptions
 from bmmv_server.drawing.encoders.format import Format, Writing
-from bmmv_server.drawing.encoders.look import Judge
+from bmmv_server.drawing.encoders.scoring import Judge
 
 _HIGHEST_SCORE = 92
 """Up to here, the codec's quality is the score that it aims at."""

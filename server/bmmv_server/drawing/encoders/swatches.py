@@ -8,11 +8,11 @@ import numpy as np
 from PIL import Image
 
 from bmmv.methods.interface import Pixels
-from bmmv_server.drawing.encoders.format import Format, Writing, as_image
+from bmmv_server.drawing.encoders.format import Format, Writing
+from bmmv_server.drawing.pixels import as_image
 
 Rgb = tuple[int, int, int]
 
-_USUAL = 6, "image"
 _CANDIDATES = 32
 _LIGHTNESSES = {"": (0.3, 0.5, 0.7), "_light": (0.55, 0.74, 1), "_dark": (0, 0.26, 0.45)}
 _SATURATIONS = {"vibrant": (0.35, 1, 1), "muted": (0, 0.3, 0.4)}
@@ -21,9 +21,9 @@ _LUMA = np.array([0.2126, 0.7152, 0.0722])
 
 
 def write_json(pixels: Pixels, writing: Writing) -> bytes:
-    shown, (count, _) = _visible(pixels), writing.swatches or _USUAL
+    shown = _visible(pixels)
     fields = {
-        "colors": [_described(colour) for colour in _palette(shown, count)],
+        "colors": [_described(colour) for colour in _palette(shown, writing.swatches.colours)],
         "average_luminance": round(float(np.asarray(shown).mean((0, 1)) @ _LUMA) / 255, 6),
         "dominant_colors": {name: _described(each) for name, each in _named(shown).items()},
     }
@@ -31,7 +31,7 @@ def write_json(pixels: Pixels, writing: Writing) -> bytes:
 
 
 def write_css(pixels: Pixels, writing: Writing) -> bytes:
-    count, prefix = writing.swatches or _USUAL
+    count, prefix = writing.swatches
     colours = {str(n): each for n, each in enumerate(_palette(_visible(pixels), count), 1)}
     colours |= {"ex-1": (255, 255, 255), "ex-2": (0, 0, 0)}
     return "".join(

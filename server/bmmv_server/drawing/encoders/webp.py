@@ -1,6 +1,7 @@
 from bmmv.methods.interface import Pixels
 from bmmv_server.drawing.encoders import palette
-from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Format, Writing, as_image, saved
+from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Format, Writing, saved
+from bmmv_server.drawing.pixels import as_image
 
 # Method 4, libwebp's default, takes over twice the time of method 2 to save 3% of the bytes.
 _METHODS = {"quick": 2, "usual": 2, "best": 5}

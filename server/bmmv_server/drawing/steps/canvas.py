@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageFilter, ImageOps
 
-from bmmv_server.drawing.step import Scene, Size, Step, filtered, reduced
+from bmmv_server.drawing.step import Scene, Size, Step, filtered, reduced, scaled_size
 from bmmv_server.options import Colour
 
 _BLURRED_PIXELS, _BLUR = 128 * 128, 5
@@ -20,7 +20,7 @@ class Canvas(Step):
     fill: str = "solid"
 
     def size(self, size: Size, scale: float) -> Size:
-        return max(1, round(self.width * scale)), max(1, round(self.height * scale))
+        return scaled_size((self.width, self.height), scale)
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
         size = self.size(picture.size, scene.scale)

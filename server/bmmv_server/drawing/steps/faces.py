@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from bmmv.sizes import Region
 from bmmv_server.drawing import face_detection
 from bmmv_server.drawing.face_detection import Face
+from bmmv_server.drawing.framing import window_in
 from bmmv_server.drawing.step import Finder, Frame, Look, Size
 from bmmv_server.drawing.steps.turn import Turn
 
@@ -68,9 +69,8 @@ class FaceArea(Faces):
             scale = min(scale, region.width / across, region.height / down)
             width, height = across * scale, down * scale
         size = min(max(round(width), 1), region.width), min(max(round(height), 1), region.height)
-        left = min(max(round(x - size[0] / 2), 0), region.width - size[0])
-        top = min(max(round(y - size[1] / 2), 0), region.height - size[1])
-        return Region(region.x + left, region.y + top, *size), frame._replace(fit="crop")
+        area = window_in(region, size, (x / region.width, y / region.height))
+        return area, frame._replace(fit="crop")
 
 
 def _box_around(faces: list[Face], pad: float) -> tuple[float, float, float, float]:

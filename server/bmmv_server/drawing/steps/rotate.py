@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageOps
 
-from bmmv_server.drawing.step import Pair, Scene, Size, Step
+from bmmv_server.drawing.step import Pair, Scene, Size, Step, scaled_size
 
 _MARGIN = 2
 """The reach of the bicubic filter."""
@@ -21,7 +21,7 @@ class Rotate(Step):
     pivots: bool
 
     def size(self, size: Size, scale: float) -> Size:
-        return max(1, round(self.width * scale)), max(1, round(self.height * scale))
+        return scaled_size((self.width, self.height), scale)
 
     def zoom(self, picture: Pair, result: Pair) -> float:
         """At which the picture just fits in the result if it pivots, and else just covers it."""

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
+from bmmv_server.drawing.pixels import has_alpha
 from bmmv_server.drawing.step import Finder, Frame, Look, Size, reduced
 
 Floats = NDArray[np.float64]
@@ -45,7 +46,7 @@ def _best_centre(interest: Floats, whole: int, kept: int) -> float:
 def _on_grey(pixels: Pixels) -> Floats:
     """RGB from 0 to 1. Grey shows both a black and a white shape on a transparent ground."""
     samples: Floats = pixels / 255
-    if samples.shape[2] % 2 == 0:
+    if has_alpha(pixels):
         samples = 0.5 + (samples[..., :-1] - 0.5) * samples[..., -1:]
     return np.broadcast_to(samples, (*samples.shape[:2], 3))
 

@@ -115,14 +115,14 @@ class Text(Step):
         return layer
 
     def _set(self, width: float, align: float, scene: Scene) -> typesetting.Block:
-        font, ink = typesetting.font_named(self.txt_font, scene.fonts), scene.ink(self.txt_color)
-        face = typesetting.Type(font, self.txt_size, ink, self.txt_track, self.txt_lead)
-        face, line = face.times(self.dpr * scene.scale), self.txt.replace("\n", " ")
+        name, ink = typesetting.font_named(self.txt_font, scene.fonts), scene.ink(self.txt_color)
+        font = typesetting.Font(name, self.txt_size, ink, self.txt_track, self.txt_lead)
+        font, line = font.times(self.dpr * scene.scale), self.txt.replace("\n", " ")
         if self.txt_fit:
-            return typesetting.shrunk_line(line, face, width)
+            return typesetting.shrunk_line(line, font, width)
         if self.txt_clip:
             end = next((word for word in self.txt_clip if word != "ellipsis"), "end")
             return typesetting.clipped_line(
-                line, face, width, end, "…" * ("ellipsis" in self.txt_clip)
+                line, font, width, end, "…" * ("ellipsis" in self.txt_clip)
             )
-        return typesetting.paragraph(self.txt, face, width, align)
+        return typesetting.paragraph(self.txt, font, width, align)

@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from functools import reduce
+from typing import Annotated, cast
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from PIL import Image, ImageChops
 
 from bmmv.methods.interface import Pixels
 from bmmv.sizes import Region
+from bmmv_server.drawing.pixels import as_image
 from bmmv_server.drawing.step import Finder, Frame, Look, Size, reduced
 from bmmv_server.options import Colour, choice, colour, number
 
@@ -33,26 +36,23 @@ class Trim(Finder):
     trim_pad: Annotated[float, number("Pixels of the margin to keep.", -200, 200)] = 0
 
     def find(self, region: Region, frame: Frame, window: Size, look: Look) -> tuple[Region, Frame]:
-        across, down = reduced(region[2:], _MOST_PIXELS)
-        columns, rows = self._content(look(region, across, down))
+        sample = as_image(look(region, *reduced(region[2:], _MOST_PIXELS))).convert("RGBA")
+        columns, rows = self._content(sample)
         if not (columns.any() and rows.any()):
             return region, frame
         x, width = self._span(columns, region.width)
         y, height = self._span(rows, region.height)
         return Region(region.x + x, region.y + y, width, height), frame
 
-    def _content(self, pixels: Pixels) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """Which columns and rows are no margin."""
-        alpha = (
-            pixels[..., -1] if pixels.shape[2] % 2 == 0 else np.full(pixels.shape[:2], 255, "u1")
-        )
+    def _content(self, picture: Image.Image) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which columns and rows of an RGBA picture are no margin."""
+        alpha = np.asarray(picture.getchannel("A"))
         if self.trim == "alpha" or (self.trim == "colorunlessalpha" and alpha.min() < 255):
             return _lines(alpha > self.trim_alpha)
+        corners = [cast(Colour, picture.getpixel((x, y))) for y in (0, -1) for x in (0, -1)]
         if self.trim != "auto":
-            ground = self.trim_color or _rgba(pixels[0, 0])
-            return _lines(_distance(pixels, alpha, ground) > self.trim_tol)
-        corners = sorted(_rgba(pixels[y, x]) for y in (0, -1) for x in (0, -1))
-        distance = _distance(pixels, alpha, corners[2])
+            return _lines(_distance(picture, self.trim_color or corners[0]) > self.trim_tol)
+        distance = _distance(picture, sorted(corners)[2])
         # Noise is seldom two pixels square. A thin line shows in how much its row varies.
         far = distance > self.trim_md
         pairs = far & (np.roll(far, 1, 0) | np.roll(far, -1, 0))
@@ -79,16 +79,11 @@ def _lines(content: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.bo
     return np.asarray(content.any(axis=0)), np.asarray(content.any(axis=1))
 
 
-def _rgba(pixel: Pixels) -> Colour:
-    levels = pixel.tolist()
-    red, green, blue = levels[:3] if len(levels) > 2 else levels[:1] * 3
-    return red, green, blue, 255 if len(levels) % 2 else levels[-1]
-
-
-def _distance(pixels: Pixels, alpha: Pixels, ground: Colour) -> Pixels:
+def _distance(picture: Image.Image, ground: Colour) -> Pixels:
     """The largest difference in any channel. A colour counts only as far as it shows."""
-    most, levels = np.zeros(pixels.shape[:2], np.uint8), np.arange(256)
-    for channel, level in enumerate(ground[:3]):
-        table = (abs(levels - level) * ground[3] // 255).astype(np.uint8)
-        np.maximum(most, table[pixels[..., channel * (pixels.shape[2] > 2)]], out=most)
-    return np.maximum(most, abs(levels - ground[3]).astype(np.uint8)[alpha])
+
+    def of_channel(channel: int) -> Image.Image:
+        own, weight = ground[channel], 255 if channel == 3 else ground[3]
+        return picture.getchannel(channel).point(lambda level: abs(level - own) * weight // 255)
+
+    return np.asarray(reduce(ImageChops.lighter, map(of_channel, range(4))))

@@ -153,9 +153,8 @@ class Options(NamedTuple):
 def _with_defaults(record: type, defaults: Mapping[str, Any]) -> dict[str, Option]:
     table = kinds.options_of(record, "-")
     for name, option in table.items():
-        if (default := defaults.get(name.replace("-", "_"))) and isinstance(
-            default, str | int | float
-        ):
+        default = defaults.get(name.replace("-", "_"))
+        if default and isinstance(default, str | int | float):
             table[name] = option._replace(schema={**option.schema, "default": default})
     return table
 
@@ -173,8 +172,6 @@ _OWN = _with_defaults(Options, Options._field_defaults)
 _OWN["max_bytes"] = _OWN.pop("max-bytes")  # Ours, spelt as at /images.
 _TABLES = _OWN, *map(_options_of, EDITS), ABBREVIATIONS, UNSUPPORTED
 IMGIX = Parser({name: table[name] for table in _TABLES for name in table}, "imgix")
-PICTURE_NAMES = frozenset(IMGIX.options) - {"dl"}
-"""The canonical names that can change a picture."""
 
 
 def parse_options(pairs: Pairs, ignore_unsupported: bool = False) -> Options:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.encoders.format import usual_quality
+from bmmv_server.drawing.encoders.format import Swatches, usual_quality
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.urls.imgix.options import Options
@@ -27,6 +27,9 @@ WebP's scale is already close to JPEG's. Without this, `auto=format` would save 
 def with_output(
     recipe: Recipe, options: Options, facts: Facts, accepted: Collection[str]
 ) -> Recipe:
+    if options.palette:
+        swatches = Swatches(round(options.colors), options.prefix)
+        return recipe._replace(format=f"palette-{options.palette}", swatches=swatches)
     name, *rivals = _formats(options, facts, accepted, recipe.animated)
     score = _score(options, name)
     is_searched = score is not None and not recipe.animated and name not in _NEVER_NEGOTIATED

@@ -19,12 +19,9 @@ class Presets:
         if not (name and self._by_name):
             return []
         if name not in self._by_name:
-            raise OptionError(f"there is no preset {name!r}; the presets are {self.names}")
+            names = ", ".join(self._by_name)
+            raise OptionError(f"there is no preset {name!r}; the presets are {names}")
         return self._by_name[name]
-
-    @property
-    def names(self) -> str:
-        return ", ".join(self._by_name)
 
 
 def _checked(name: str, query: str) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from bmmv.sizes import Region
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.framing import framed, rounded
 from bmmv_server.drawing.limits import can_animate, checked
+from bmmv_server.drawing.placing import ACROSS, DOWN, side_of
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.step import CLEAR, WHITE, Finder, Frame
 from bmmv_server.drawing.steps.background import Background
@@ -16,9 +17,6 @@ from bmmv_server.drawing.steps.turn import EXIF_TURNS, FLIPS, Turn
 from bmmv_server.options import MAX_LENGTH
 from bmmv_server.urls.imgix.options import ORIENTATIONS, Options
 from bmmv_server.urls.imgix.output import with_output
-
-MAX_SIDE = MAX_LENGTH
-_ALIGNMENTS = {"left": 0, "top": 0, "center": 0.5, "middle": 0.5, "right": 1, "bottom": 1}
 
 
 def recipe_for(options: Options, facts: Facts, accepted: Collection[str] = ()) -> Recipe:
@@ -34,11 +32,6 @@ def recipe_for(options: Options, facts: Facts, accepted: Collection[str] = ()) -
     recipe = framed(region, frame, options.finders + _finders(options, frame))
     animated = can_animate(facts) and options.frame is None
     recipe = recipe._replace(steps=recipe.steps + options.steps, animated=animated, page=page)
-    if options.palette:
-        swatches = round(options.colors), options.prefix
-        return checked(
-            recipe._replace(format=f"palette-{options.palette}", swatches=swatches), facts
-        )
     return checked(with_output(recipe, options, facts, accepted), facts)
 
 
@@ -82,8 +75,8 @@ def _frame(options: Options, facts: Facts, region: Region) -> Frame:
     )
     fill = options.fill_color or background or (CLEAR if facts.has_alpha else WHITE)
     frame = Frame(
-        _pixels(options.w, width) * dpr,
-        _pixels(options.h, height) * dpr,
+        side_of(options.w, width) * dpr,
+        side_of(options.h, height) * dpr,
         {"clamp": "fill", "facearea": "crop"}.get(fit, fit),
         options.ar if fit in ("crop", "facearea", "fill", "fillmax", "clamp") else None,
         (options.fp_x, options.fp_y) if "focalpoint" in crop else turn.undone(across, down),
@@ -92,7 +85,7 @@ def _frame(options: Options, facts: Facts, region: Region) -> Frame:
         turn.turns,
         fill=fill,
         fill_with="clamp" if fit == "clamp" else options.fill,
-        longest=MAX_SIDE,
+        longest=MAX_LENGTH,
         angle=angle,
         pivots=bool(angle) and options.rot_type == "pivot",
         pad=(left, top, right, bottom),
@@ -100,11 +93,8 @@ def _frame(options: Options, facts: Facts, region: Region) -> Frame:
     )
     if fit != "crop":
         return frame
-    least, most = (
-        (options.min_w * dpr, options.min_h * dpr),
-        (options.max_w * dpr, options.max_h * dpr),
-    )
-    return frame._replace(least=least, most=most)
+    least = options.min_w * dpr, options.min_h * dpr
+    return frame._replace(least=least, most=(options.max_w * dpr, options.max_h * dpr))
 
 
 def _turn_and_angle(options: Options, facts: Facts) -> tuple[Turn, float]:
@@ -123,16 +113,12 @@ def _rect(rect: tuple[float | str, ...], width: int, height: int) -> Region:
         return Region(0, 0, width, height)
 
     def span(start: float | str, length: float | str, whole: int) -> tuple[int, int]:
-        kept = whole if isinstance(length, str) else max(1, round(_pixels(length, whole)))
+        kept = whole if isinstance(length, str) else max(1, round(side_of(length, whole)))
         if isinstance(start, str):
-            return round(_ALIGNMENTS[start] * max(whole - kept, 0)), kept
+            return round((ACROSS | DOWN)[start] * max(whole - kept, 0)), kept
         return round(start * whole if start < 1 else start), kept
 
     (x, across), (y, down) = span(rect[0], rect[2], width), span(rect[1], rect[3], height)
     if x >= width or y >= height:
         raise OptionError(f"rect starts at {x},{y}, outside the image of {width}x{height}")
     return Region(x, y, across, down).clipped(width, height)
-
-
-def _pixels(length: float, whole: float) -> float:
-    return length * whole if length <= 1 else length

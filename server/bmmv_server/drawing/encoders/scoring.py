@@ -8,6 +8,7 @@ import numpy as np
 from bmmv.methods.interface import Pixels
 from bmmv.score import ALL_SCALES_SIDE, Scorer
 from bmmv_server.drawing.encoders.format import usual_quality
+from bmmv_server.drawing.pixels import has_alpha
 
 JUDGE_BYTES_PER_PIXEL = 90
 JUDGED_PIXELS = 2_500_000
@@ -24,7 +25,7 @@ class Judge:
     """SSIMULACRA 2, for a picture of any size and with or without alpha."""
 
     def __init__(self, pixels: Pixels) -> None:
-        self._grounds = (0,) if pixels.shape[2] % 2 else (0, 255)
+        self._grounds = (0, 255) if has_alpha(pixels) else (0,)
         self._scorers = [Scorer(_judged(pixels, ground)) for ground in self._grounds]
 
     def score(self, pixels: Pixels) -> float:
@@ -63,13 +64,13 @@ def search(
 
 
 def _judged(pixels: Pixels, ground: int) -> Pixels:
-    height, width, channels = pixels.shape
+    height, width, _ = pixels.shape
     bands = max(JUDGED_PIXELS // (width * _BAND_ROWS), 1)
     if height > (bands + 1) * _BAND_ROWS:
         centres = (height * (2 * band + 1) // (2 * bands) for band in range(bands))
         tops = (centre - _BAND_ROWS // 2 for centre in centres)
         pixels = np.concatenate([pixels[top : top + _BAND_ROWS] for top in tops])
-    if channels % 2 == 0:
+    if has_alpha(pixels):
         alpha = pixels[..., -1:].astype(np.uint16)
         pixels = ((pixels[..., :-1] * alpha + ground * (255 - alpha) + 127) // 255).astype(np.uint8)
     # A small picture is judged as a pattern that repeats it, so that no scale is missing.
