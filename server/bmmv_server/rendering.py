@@ -16,6 +16,7 @@ from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.facts import Facts, Inputs
 from bmmv_server.drawing.plan import needs
 from bmmv_server.urls.imgix.options import parse_options
+from bmmv_server.urls.imgix.output import ignored_in
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.urls.parser import pairs_of
 
@@ -28,6 +29,8 @@ class Picture:
     media_type: str
     width: int
     height: int
+    ignored: tuple[str, ...] = ()
+    """The options that it does not follow, such as a font that was not found."""
 
 
 def render(
@@ -57,7 +60,8 @@ def render(
         needs(recipe, facts, (each for each, _ in overlays.values()))  # For its limits.
         drawn = draw(recipe, facts, Inputs(None, path, overlays, Path(fonts) if fonts else None))
     media_type = svg.MEDIA_TYPE if drawn.format == "svg" else FORMATS[drawn.format].media_type
-    return Picture(drawn.data, media_type, drawn.width, drawn.height)
+    ignored = tuple(ignored_in(wanted, media_type, drawn.headers))
+    return Picture(drawn.data, media_type, drawn.width, drawn.height, ignored)
 
 
 def _overlay(source: Location | None, name: str) -> tuple[Facts, Path]:

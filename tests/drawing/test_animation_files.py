@@ -1,6 +1,7 @@
 """Animations are read as Chromium shows them, and written small."""
 
 import io
+import re
 import struct
 
 import numpy as np
@@ -10,7 +11,7 @@ from PIL import Image, ImageSequence
 
 import bmmv
 from bmmv_server import render
-from bmmv_server.drawing.animations import avif_loops
+from bmmv_server.drawing.animations import avif
 from bmmv_server.drawing.vips import vips
 
 RED, GREEN, BLUE, CLEAR = (255, 0, 0, 255), (0, 255, 0, 255), (0, 0, 255, 255), (0, 0, 0, 0)
@@ -76,7 +77,7 @@ def test_an_apng_blends_its_frames_and_skips_its_stand_in():
 
 @pytest.mark.parametrize("plays", [0, 1, 3])
 def test_an_avif_plays_as_often_as_it_did(plays):
-    file = avif_loops.with_plays(animated([flat(RED), flat(BLUE)], "avif", duration=50), plays)
+    file = avif.with_plays(animated([flat(RED), flat(BLUE)], "avif", duration=50), plays)
     assert opened(render(render(file, "w=9").data, "fm=webp").data).info["loop"] == plays
 
 
@@ -122,3 +123,11 @@ def test_frames_are_turned_upright(source):
     frames, _ = frames_of(animated([first, flat(GREEN)], source, exif=exif), "fm=gif")
     assert frames[1].shape == (60, 40, 4)
     assert np.allclose(frames[0][[5, 55], 20], [RED, BLUE], atol=9)
+
+
+def test_an_animated_avif_has_no_date_and_follows_chromasub():
+    file = animated([flat(RED), flat(CLEAR)], "avif")
+    usual, fine = (render(file, f"w=30&{more}").data for more in ("", "chromasub=444"))
+    dates = re.findall(rb"(?s)(?:mvhd|tkhd|mdhd)\x01...(.{16})", usual)
+    assert dates == [bytes(16)] * 5
+    assert usual != fine

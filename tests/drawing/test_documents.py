@@ -57,6 +57,19 @@ def test_an_svg_has_the_size_that_a_browser_gives_it(attributes, size):
     assert edited(svg(attributes=attributes).encode(), "").shape[1::-1] == size
 
 
+@pytest.mark.parametrize(
+    ("options", "ignored"),
+    [
+        ("w=20&q=50&auto=format,compress&fit=max&blur=0", ()),
+        ("txt=Sale&txt-size=9&mark=logo.png", ("mark", "txt", "txt-size")),
+        ("w=9&h=9&fit=crop&auto=enhance", ("auto=enhance", "fit")),
+        ("fm=png&blur=9", ()),
+    ],
+)
+def test_an_svg_that_is_passed_on_names_the_edits_that_it_lacks(options, ignored):
+    assert render(svg().encode(), options).ignored == ignored
+
+
 def test_a_part_of_an_svg_and_its_units():
     drawing = svg('<rect width="1in" height="1in"/>', 'width="2in" height="1in"').encode()
     assert edited(drawing, "rect=94,0,4,2&w=40")[0, :, 3].tolist() == [255] * 20 + [0] * 20

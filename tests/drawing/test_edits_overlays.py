@@ -10,6 +10,7 @@ import pytest
 from drawing_rig import box_of, edited, file_of, flat
 
 from bmmv import OptionError
+from bmmv_server import render
 from bmmv_server.drawing import plan
 
 CARD = flat((255, 255, 255), 200, 100)
@@ -148,3 +149,15 @@ def test_styles_and_a_folder_of_fonts(tmp_path):
     assert bold.sum() > 1.4 * usual.sum()
     assert np.array_equal(by_family, by_file)
     assert box_of(by_file)[0] < box_of(usual)[0] - 25
+
+
+def test_what_cannot_be_followed_is_named(source, tmp_path):
+    def ignored(options):
+        return render(file_of(CARD), options, source=source, fonts=tmp_path).ignored
+
+    shutil.copy(Path(matplotlib.get_data_path(), "fonts/ttf/cmr10.ttf"), tmp_path / "Own.ttf")
+    for font in "", "noto sans", "Noto Sans,bold", "sans-serif,italic", "cmr10", "own.ttf":
+        assert ignored(f"txt=Sale&txt-font={font}") == ()
+    for font in "No Such Font", "No Such Font,bold":
+        assert ignored(f"txt=Sale&txt-font={font}") == ("txt-font",)
+    assert ignored("blend=logo.png&blend-crop=faces") == ("blend-crop=faces",)

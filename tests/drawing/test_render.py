@@ -27,3 +27,17 @@ def test_errors_name_their_cause(tmp_path):
         render(file_of(CAT), "w=wide")
     with pytest.raises(FileNotFoundError):
         render(tmp_path / "none.jpg")
+
+
+def test_a_description_is_no_picture():
+    with pytest.raises(bmmv.OptionError, match="fm=json gives no picture"):
+        render(file_of(CAT), "fm=json")
+
+
+def test_a_png_does_not_depend_on_what_was_written_before():
+    def png_after(options):
+        render(cat, options)
+        return render(cat, "w=700").data
+
+    cat = file_of(CAT)
+    assert png_after("w=8&fm=jpg") == png_after("w=40&fm=jpg")

@@ -1,14 +1,16 @@
 """A quick picture first, and the final one for those who come later."""
 
+import pytest
 from serving import eventually, run_bmmv
 from uploadable import photo
 
 CHROME = {"accept": "image/avif,image/webp,*/*"}
 
 
-def test_a_draft_is_marked_and_is_replaced_once_it_is_asked_for_again(source_server):
+@pytest.mark.parametrize("query", ["w=90&auto=format", "w=90&auto=format&q=70"])
+def test_a_draft_is_marked_and_is_replaced_once_it_is_asked_for_again(source_server, query):
     def fetch(**headers):
-        return source_server.http.get("/i/drafted.png?w=90&auto=format", headers=CHROME | headers)
+        return source_server.http.get(f"/i/drafted.png?{query}", headers=CHROME | headers)
 
     (source_server.source / "drafted.png").write_bytes(photo())
     draft = fetch(range="bytes=10-19")

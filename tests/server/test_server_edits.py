@@ -67,6 +67,36 @@ def test_a_pdf_and_a_palette(site):
     assert site.http.get("/i/a.pdf?palette=json").json()["colors"][0]["red"] > 0.98
 
 
+def test_a_pdf_with_a_password(site):
+    lock = f"/Encrypt << /Filter /Standard /V 1 /R 2 /P -4 /O <{'1' * 64}> /U <{'2' * 64}> >>"
+    locked = saved(RED, "pdf").replace(b"trailer\n<<", f"trailer\n<< {lock}".encode())
+    (site.source / "locked.pdf").write_bytes(locked)
+    assert_problem(site.http.get("/i/locked.pdf?w=100"), 415, "needs a password")
+
+
+def test_a_header_names_what_was_ignored(site):
+    def ignored(address):
+        return site.http.get(f"/i/{address}").headers.get("bmmv-ignored")
+
+    (site.source / "plain.svg").write_text('<svg viewBox="0 0 9 9"/>')
+    assert [ignored(f"plain.svg?{query}") for query in ("w=9", "mark=logo.png")] == [None, "mark"]
+    assert ignored("cat.png?w=99&txt=Sale&txt-font=No+Such+Font") == "txt-font"
+
+
+def test_a_header_says_that_the_detector_is_missing(site, start, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['cv2'] = None")
+    server, address = (
+        start(source=site.source, PYTHONPATH=tmp_path),
+        "/i/cat.png?w=50&h=20&fit=crop",
+    )
+    for _ in "drawn", "cached":
+        response = server.http.get(f"{address}&crop=faces")
+        assert response.headers["bmmv-faces"] == "unavailable"
+    assert np.array_equal(opened(response), opened(server.http.get(address)))
+    assert "bmmv[faces]" in server.log
+    assert "bmmv-faces" not in site.http.get(f"{address}&crop=faces").headers
+
+
 def test_an_svg_cannot_take_all_the_memory(site):
     layers = '<g opacity=".9"><rect width=".1" height=".1"/>' * 45 + "</g>" * 45
     (site.source / "deep.svg").write_text(f'<svg viewBox="0 0 9 9">{layers}</svg>')

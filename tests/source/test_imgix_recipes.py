@@ -190,3 +190,20 @@ def test_every_recipe_lies_inside_its_image_and_its_canvas(size, options):
     assert max(made.result_size) <= 8192
     picture = made._replace(steps=[s for s in made.steps if isinstance(s, Turn)]).result_size
     assert all(side <= room for side, room in zip(picture, made.result_size, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("options", "accepted", "is_draft"),
+    [
+        ({"auto": "format"}, ["avif"], True),
+        ({"auto": "format"}, ["jxl"], True),
+        ({"auto": "format"}, ["webp"], False),
+        ({"fm": "avif"}, ["avif"], False),
+    ],
+)
+def test_with_q_only_a_slow_format_that_the_server_chose_has_a_draft(options, accepted, is_draft):
+    photo = Facts("key", 300, 200, 3, None, 50_000, "jpeg")
+    assert (
+        recipe_for(parse_options([*options.items(), ("q", "75")]), photo, accepted).draft
+        == is_draft
+    )

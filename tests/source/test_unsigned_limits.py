@@ -6,10 +6,12 @@ import random
 import pytest
 
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.steps.faces import FaceCrop
 from bmmv_server.errors import SignatureError
 from bmmv_server.settings import Settings
 from bmmv_server.urls import images
 from bmmv_server.urls.iiif import recipes as iiif
+from bmmv_server.urls.imgix.abbreviations import ABBREVIATIONS
 from bmmv_server.urls.imgix.options import IMGIX, parse_options
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.urls.parser import pairs_of
@@ -55,6 +57,34 @@ def test_a_small_image_is_enlarged_only_where_its_url_would_enlarge_it():
     assert recipe("w=600", small).result_size == (640, 320)
 
 
+@pytest.mark.parametrize(
+    ("query", "size"),
+    [
+        ("w=450", (500, 250)),
+        ("h=240", (500, 250)),
+        ("w=200&h=200&fit=crop", (250, 250)),
+        ("ar=1:1&fit=crop", (250, 250)),
+        ("w=400&h=400&fit=fill", (500, 500)),
+        ("w=260&h=260&fit=crop", (320, 320)),
+    ],
+)
+def test_rounding_up_stops_at_the_images_own_pixels(query, size):
+    assert recipe(query, PHOTO._replace(width=500, height=250)).result_size == size
+
+
+def test_a_crop_may_say_what_it_keeps():
+    square = "w=300&h=300&fit=crop&crop="
+    assert recipe(f"{square}left").region == (0, 0, 2000, 2000)
+    assert recipe(f"{square}faces,top").finders == (FaceCrop(),)
+    with pytest.raises(SignatureError, match="crop=top,left,edges"):
+        recipe(f"{square}top,left,edges")
+
+
+def test_a_cache_buster_is_let_in_and_cannot_adjust_a_preset():
+    assert recipe("w=320&t=1712345&ms=9") == recipe("w=320")
+    assert LIMITS.beside_preset([("t", "1712345"), ("malph", "0")]) == []
+
+
 def test_the_pictures_of_an_image_are_few_in_both_dialects():
     choose, found = random.Random(1), set()
     for _ in range(3000):
@@ -68,8 +98,9 @@ def test_the_pictures_of_an_image_are_few_in_both_dialects():
 
 
 def test_every_other_option_is_refused_in_any_spelling():
-    others = IMGIX.options.keys() - {"w", "h", "dpr", "ar", "q", "fit", "fm", "auto", "dl"}
-    for pair in [*((name, "7") for name in others), ("blur64", "Nw"), ("f", "scale")]:
+    others = IMGIX.options.keys() - {"w", "h", "dpr", "ar", "q", "fit", "crop", "fm", "auto", "dl"}
+    spellings = ("blur64", "Nw"), ("f", "scale"), ("t", "Sale"), ("m", "logo.png")
+    for pair in [*((name, "7") for name in others - ABBREVIATIONS.keys()), *spellings]:
         with pytest.raises(SignatureError, match="BMMV_WIDTHS"):
             LIMITS.check_imgix([pair], has_preset=False)
     for name in ("region", "max_bytes", "prefix", "focus", "background"):

@@ -8,7 +8,7 @@ from bmmv_server.drawing import svg
 from bmmv_server.drawing.animations.reading import Timed, read_animation
 from bmmv_server.drawing.encode import encode_animation, encode_still, original_as_is
 from bmmv_server.drawing.encoders import FORMATS
-from bmmv_server.drawing.facts import Drawn, Facts, Inputs
+from bmmv_server.drawing.facts import IGNORED_HEADER, Drawn, Facts, Inputs
 from bmmv_server.drawing.framing import FRAMING_STEPS, framed
 from bmmv_server.drawing.layers import Layers
 from bmmv_server.drawing.limits import checked
@@ -28,8 +28,10 @@ def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
     if recipe.as_is and inputs.original and (drawn := original_as_is(inputs.original, facts)):
         return drawn
     drawn = (_animated if recipe.animated else _still)(recipe, facts, inputs)
-    notes = {name: text for finder in recipe.finders for name, text in finder.headers.items()}
-    return drawn._replace(headers={**drawn.headers, **notes})
+    headers = {name: text for finder in recipe.finders for name, text in finder.headers.items()}
+    if ignored := [name for step in recipe.steps for name in step.ignored(inputs.fonts)]:
+        headers[IGNORED_HEADER] = ", ".join(ignored)
+    return drawn._replace(headers=headers)
 
 
 def _passed_on(recipe: Recipe, inputs: Inputs) -> Drawn:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from bmmv_server.store.records import Encoded
 
+IGNORED_HEADER = "bmmv-ignored"
+"""Lists the options that a picture does not follow."""
+
 
 class Facts(NamedTuple):
     """What is known of an image before any of it is read."""

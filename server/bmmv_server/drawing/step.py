@@ -123,6 +123,10 @@ class Step(Edit):
         """The path of another image, which `apply` then finds in the scene."""
         return None
 
+    def ignored(self, fonts: Path | None) -> tuple[str, ...]:
+        """Those of its options that it cannot follow, though it still draws."""
+        return ()
+
     def size(self, size: Size, scale: float) -> Size:
         """Of what `apply` makes from a picture of this size."""
         return size

@@ -32,6 +32,7 @@ _RESPELT = (
 )
 _TRIAL_SIZE = 12
 """Text is first set this small, to learn cheaply whether it is within the limit."""
+_TRIAL_LETTERS = 50
 _MAX_SIDE = 32_000
 """Cairo's."""
 
@@ -75,6 +76,21 @@ def font_named(name: str, folder: Path | None) -> str:
     named = f"{name.partition(',')[0]},{family},{DEFAULT_FAMILY}"
     # A named family would win over a generic one, wherever it stood in the list.
     return f"{_GENERIC.get(family.lower(), named)}, {styles}"
+
+
+def is_found(name: str, folder: Path | None, text: str) -> bool:
+    """libvips lists no fonts, so this looks whether the text differs from that in the default."""
+    families, _, styles = font_named(name, folder).rpartition(",")
+    *asked, last = families.casefold().split(",")
+    if DEFAULT_FAMILY.casefold() in (asked or [last]):
+        return True
+    # Letters that the first font lacks must not come from another.
+    markup = f'<span fallback="false">a{html.escape(text[:_TRIAL_LETTERS])}</span>'
+    named, default = (
+        vips().Image.text(markup, font=f"{each},{styles} {_TRIAL_SIZE}px", dpi=72).write_to_memory()
+        for each in (families, DEFAULT_FAMILY)
+    )
+    return bytes(named) != bytes(default)
 
 
 def paragraph(text: str, font: Font, width: float, align: float) -> Block:

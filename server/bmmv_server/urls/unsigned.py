@@ -10,12 +10,14 @@ from typing import Any
 from bmmv.sizes import MAX_REDUCTION, Region, size_reduction
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.framing import rounded
+from bmmv_server.drawing.placing import side_of
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.steps.turn import Turn
 from bmmv_server.errors import SignatureError
 from bmmv_server.settings import Settings
 from bmmv_server.urls.iiif.information import TILE_SIDE
 from bmmv_server.urls.images import PreviewOptions
+from bmmv_server.urls.imgix.abbreviations import spelt_out
 from bmmv_server.urls.imgix.options import IMGIX, Options
 from bmmv_server.urls.parser import Pairs
 
@@ -25,8 +27,9 @@ _SHAPES = (1, *_WIDE_SHAPES, *(1 / shape for shape in _WIDE_SHAPES), 1.91, 21 / 
 _MOST_DPR = 3
 
 _OUTPUT = {"fm", "auto", "dl"}
-_SIZES = {"w", "h", "dpr", "ar", "q", "fit"}
-_SHAPING_FITS = ("crop", "min", "fill", "fillmax")
+_SIZES = {"w", "h", "dpr", "ar", "q", "fit", "crop"}
+_PADDING_FITS = ("fill", "fillmax")
+_SHAPING_FITS = ("crop", "min", *_PADDING_FITS)
 _FITS = {*_SHAPING_FITS, "clip", "max", "inside", "cover", "outside"}
 _ENLARGING_FITS = (None, "clip", "crop", "fill")
 _FOR_THE_ELEMENT = {("fm", "bmmv"), ("fm", "json")}
@@ -42,9 +45,9 @@ class Limits:
     def check_imgix(self, pairs: Pairs, has_preset: bool) -> None:
         """`pairs` are the URL's own."""
         allowed = _OUTPUT | ({"dpr"} if has_preset else _SIZES) if self._widths else set()
-        for name, text in IMGIX.canonical(pairs):
-            if name == "fit" and name in allowed and text.lower() not in _FITS:
-                raise self._refusal(f"fit={text}")
+        for name, text in _meant(pairs):
+            if name in allowed and not _is_usual(name, text.lower()):
+                raise self._refusal(f"{name}={text}")
             if name not in allowed and (name, text) not in _FOR_THE_ELEMENT:
                 raise self._refusal(f"{name} beside a preset" if has_preset else name)
 
@@ -52,15 +55,14 @@ class Limits:
         def whole(text: str) -> str:
             return str(min(math.ceil(IMGIX.options["dpr"].parse(text, "dpr")), _MOST_DPR))
 
-        known = IMGIX.canonical(pairs)
-        return [(name, whole(text) if name == "dpr" else text) for name, text in known]
+        return [(name, whole(text) if name == "dpr" else text) for name, text in _meant(pairs)]
 
     def imgix(self, options: Options, facts: Facts) -> Options:
         sides = zip((options.w, options.h), (facts.width, facts.height), strict=True)
-        asked = [(side * whole if side <= 1 else side) * options.dpr for side, whole in sides]
+        asked = [side_of(side, whole) * options.dpr for side, whole in sides]
         stated = options.ar or (all(asked) and asked[0] / asked[1])
         shape = stated if options.fit in _SHAPING_FITS else 0
-        width, height = self._box(asked, shape, options.fit == "outside", facts)
+        width, height = self._box(asked, shape, options.fit, facts)
         enlarges = any(asked) and options.fit in _ENLARGING_FITS
         fit = options.fit if height else None if enlarges else "max"
         options = options._replace(w=width, h=height, dpr=1, ar=None, fit=fit if width else None)
@@ -77,7 +79,7 @@ class Limits:
             return options
         asked = [options.width * options.dpr, options.height * options.dpr]
         shape = asked[0] / asked[1] if options.fit == "cover" else 0
-        width, height = self._box(asked, shape, options.fit == "outside", facts)
+        width, height = self._box(asked, shape, options.fit, facts)
         fit = "cover" if height else "inside"
         return options._replace(size=None, width=width, height=height, dpr=1, fit=fit)
 
@@ -95,7 +97,7 @@ class Limits:
         raise self._refusal("an IIIF picture that is no tile or size of info.json")
 
     def _box(
-        self, asked: Sequence[float], shape: float, covers: bool, facts: Facts
+        self, asked: Sequence[float], shape: float, fit: str | None, facts: Facts
     ) -> tuple[int, int]:
         """The width, or 0 for the image's own; and the height of a crop to `shape`, or 0."""
         own = facts.width / facts.height
@@ -103,10 +105,14 @@ class Limits:
         widths = [width for width in (asked[0], asked[1] * (shape or own)) if width]
         if not (widths or shape) and self._is_within(facts, 0):
             return 0, 0
-        wanted = widths[0] if shape and widths else (max if covers else min)(widths or [math.inf])
-        width = next(
-            (each for each in self._widths if each >= rounded(min(wanted, 1e6))), *self._cap
-        )
+        unscaled = _unscaled_width(shape or own, fit, facts)
+        if shape or not widths:
+            wanted = rounded(widths[0]) if widths else unscaled
+        else:
+            wanted = rounded(max(widths) if fit == "outside" else min(widths))
+        width = next((each for each in self._widths if each >= wanted), *self._cap)
+        if wanted <= unscaled:  # Rounding up is no reason to enlarge.
+            width = min(width, unscaled)
         return width, max(2, rounded(width / shape)) if shape else 0
 
     def _is_within(self, facts: Facts, reduction: int) -> bool:
@@ -118,6 +124,23 @@ class Limits:
             f"this server does not allow {what} in an unsigned URL ({setting}); "
             "use a preset, or sign the URL"
         )
+
+
+def _unscaled_width(shape: float, fit: str | None, facts: Facts) -> int:
+    """Of a result of this shape that has the image's own pixels. In a URL, 1 would mean all."""
+    width = (max if fit in _PADDING_FITS else min)(facts.width, facts.height * shape)
+    return max(2, math.floor(width + 1e-9))
+
+
+def _meant(pairs: Pairs) -> list[tuple[str, str]]:
+    """Without cache busters such as `t=1712345`."""
+    return spelt_out(IMGIX.canonical(pairs))
+
+
+def _is_usual(name: str, text: str) -> bool:
+    if name == "crop":
+        return len(set(text.split(",")) - {"faces"}) <= 1
+    return name != "fit" or text in _FITS
 
 
 def _nearest(value: float, choices: Iterable[float]) -> float:

@@ -12,7 +12,7 @@ from PIL import Image, ImageSequence
 from bmmv.methods.interface import Pixels
 from bmmv.reading import read_image
 from bmmv.reading.faults import library_faults
-from bmmv_server.drawing.animations import apng, avif_loops, gif
+from bmmv_server.drawing.animations import apng, avif, gif
 from bmmv_server.drawing.animations.patches import composed
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.pixels import without_idle_alpha
@@ -40,7 +40,7 @@ def read_animation(path: Path, facts: Facts) -> Animation:
     if name in _PATCHED:
         read, plays = _patched_frames, _PATCHED[name].plays_of(data)
     elif name == "AVIF":
-        read, plays = _pillow_frames, avif_loops.plays_of(data)
+        read, plays = _pillow_frames, avif.plays_of(data)
     else:
         with library_faults(name), Image.open(path, formats=[name]) as image:
             read, plays = _pillow_frames, image.info["loop"]

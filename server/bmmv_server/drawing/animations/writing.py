@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bmmv_server.drawing.animations import avif_loops
+from bmmv_server.drawing.animations import avif
 from bmmv_server.drawing.animations.reading import Timed
 from bmmv_server.drawing.encoders.format import LARGE_PIXELS, Writing, saved
 from bmmv_server.drawing.pixels import as_image, has_alpha
@@ -16,10 +16,11 @@ _GIF_TICK, _LEAST_GIF_DELAY, _MOST_GIF_DELAY = 10, 20, 655_350
 
 def write_animation(frames: Sequence[Timed], plays: int, name: str, writing: Writing) -> bytes:
     mode = "RGBA" if any(has_alpha(frame.pixels) for frame in frames) else "RGB"
-    plays = min(plays, avif_loops.MOST_PLAYS)
+    plays = min(plays, avif.MOST_PLAYS)
     if name == "gif":
         return _gif(frames, mode, plays, writing)
     first, *others = (as_image(frame.pixels).convert(mode) for frame in frames)
+    chroma = writing.chroma or "4:2:0"
     options: dict[str, dict[str, Any]] = {
         "webp": {
             "loop": plays,
@@ -29,11 +30,11 @@ def write_animation(frames: Sequence[Timed], plays: int, name: str, writing: Wri
         },
         "png": {"loop": plays},
         # The bytes of an AVIF depend on its threads, and every server must give the same.
-        "avif": {"quality": writing.quality, "speed": 8, "max_threads": 1},
+        "avif": {"quality": writing.quality, "speed": 8, "subsampling": chroma, "max_threads": 1},
     }
     timing = {"save_all": True, "append_images": others, "duration": _delays(frames, 1, 1)}
     data = saved(first, name, writing, **timing, **options[name])
-    return avif_loops.with_plays(data, plays) if name == "avif" else data
+    return avif.undated(avif.with_plays(data, plays)) if name == "avif" else data
 
 
 def _gif(frames: Sequence[Timed], mode: str, plays: int, writing: Writing) -> bytes:

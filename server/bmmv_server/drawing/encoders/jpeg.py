@@ -1,3 +1,7 @@
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from PIL import ImageFile
 
 from bmmv.methods.interface import Pixels
@@ -7,6 +11,7 @@ from bmmv_server.drawing.pixels import as_image
 
 _TINY_PIXELS = 48 * 48
 _FULL_CHROMA_QUALITY = 90
+_BUFFER = threading.Lock()
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
@@ -16,10 +21,21 @@ def write(pixels: Pixels, writing: Writing) -> bytes:
     progressive = writing.progressive and count > _TINY_PIXELS
     if progressive and writing.effort != "best" and libjpeg.is_tested():
         return libjpeg.encode(pixels, writing.quality, chroma, metadata(writing))
-    # Pillow needs a whole scan in one buffer, and its own guess is too small for noise.
-    ImageFile.MAXBLOCK = min(4 * count + (256 << 10), 1 << 30)
     options = {"quality": writing.quality, "progressive": progressive, "subsampling": chroma}
-    return saved(as_image(pixels), "jpeg", writing, optimize=True, **options)
+    # Pillow needs a whole scan in one buffer, and its own guess is too small for noise.
+    with _buffer_of(min(4 * count + (256 << 10), 1 << 30)):
+        return saved(as_image(pixels), "jpeg", writing, optimize=True, **options)
+
+
+@contextmanager
+def _buffer_of(length: int) -> Iterator[None]:
+    """Pillow has one setting for the process, which also decides where a PNG's chunks end."""
+    with _BUFFER:
+        usual, ImageFile.MAXBLOCK = ImageFile.MAXBLOCK, length
+        try:
+            yield
+        finally:
+            ImageFile.MAXBLOCK = usual
 
 
 FORMAT = Format(

@@ -1,6 +1,7 @@
 """Mixes a colour or another image into the picture, by one of the blend modes."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -60,6 +61,9 @@ class Blend(Step):
     @property
     def overlay(self) -> str | None:
         return self.blend if self.blend and isinstance(self.blend, str) else None
+
+    def ignored(self, fonts: Path | None) -> tuple[str, ...]:
+        return ("blend-crop=faces",) if "faces" in self.blend_crop else ()
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
         if tint := self.blend_color or (None if isinstance(self.blend, str) else self.blend):

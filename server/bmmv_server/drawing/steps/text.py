@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated
 
 from PIL import Image, ImageFilter
@@ -65,6 +66,9 @@ class Text(Step):
     txt_shad: Annotated[float, number("The size of a shadow.", 0, 10)] = 0
     txt_bg: Annotated[Colour | None, colour("Of a box behind it.")] = None
     dpr: float = 1
+
+    def ignored(self, fonts: Path | None) -> tuple[str, ...]:
+        return () if typesetting.is_found(self.txt_font, fonts, self.txt) else ("txt-font",)
 
     def apply(self, picture: Image.Image, scene: Scene) -> Image.Image:
         return laid_over(picture, *scene.once(self, lambda: self._layer(picture.size, scene)))

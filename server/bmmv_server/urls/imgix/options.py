@@ -148,6 +148,8 @@ class Options(NamedTuple):
     steps: tuple[Step, ...] = ()
     ignored: tuple[str, ...] = ()
     """What was asked for and left out, such as `nr` or `fm=mp4`. Never the text of a URL."""
+    edits: tuple[str, ...] = ()
+    """The names of the options that ask for more than a size and a format."""
 
 
 def _with_defaults(record: type, defaults: Mapping[str, Any]) -> dict[str, Option]:
@@ -172,6 +174,10 @@ _OWN = _with_defaults(Options, Options._field_defaults)
 _OWN["max_bytes"] = _OWN.pop("max-bytes")  # Ours, spelt as at /images.
 _TABLES = _OWN, *map(_options_of, EDITS), ABBREVIATIONS, UNSUPPORTED
 IMGIX = Parser({name: table[name] for table in _TABLES for name in table}, "imgix")
+_SIZE_AND_FORMAT = {
+    *("w", "h", "dpr", "fit", "page", "frame"),
+    *("fm", "auto", "q", "score", "lossless", "chromasub", "cs", "max_bytes", "dl"),
+}
 
 
 def parse_options(pairs: Pairs, ignore_unsupported: bool = False) -> Options:
@@ -187,4 +193,14 @@ def parse_options(pairs: Pairs, ignore_unsupported: bool = False) -> Options:
         finders=tuple(edit for edit in edits if isinstance(edit, Finder)),
         steps=tuple(edit for edit in edits if isinstance(edit, Step)),
         ignored=lacking,
+        edits=_edits_in(values),
     )
+
+
+def _edits_in(values: Mapping[str, Any]) -> tuple[str, ...]:
+    names = [name for name in values.keys() - _SIZE_AND_FORMAT if values[name]]
+    if values.get("fit") not in (None, "clip", "max", "outside"):
+        names.append("fit")
+    if "enhance" in values.get("auto", ()):
+        names.append("auto=enhance")
+    return tuple(sorted(name.replace("_", "-") for name in names))

@@ -1,18 +1,21 @@
 """Which format and quality an imgix URL gets."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from bmmv.errors import OptionError
+from bmmv_server.drawing import svg
 from bmmv_server.drawing.encoders import FORMATS
 from bmmv_server.drawing.encoders.format import Swatches, usual_quality
-from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.facts import IGNORED_HEADER, Facts
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.urls.imgix.options import Options
 
 _SHOWN_BY_BROWSERS = ("jpeg", "png", "gif", "webp", "avif")
 _SHOWN_BY_OLD_BROWSERS = ("jpeg", "png", "gif")
 _NEVER_NEGOTIATED = ("bmmv", "blurhash")
+_SLOW_FORMATS = ("avif", "jxl")
 _QUALITY, _COMPRESSED_QUALITY = 75, 45
 _FINE_QUALITY = 95
 """For an original that is wanted as it is, but has to be written again."""
@@ -27,6 +30,8 @@ WebP's scale is already close to JPEG's. Without this, `auto=format` would save 
 def with_output(
     recipe: Recipe, options: Options, facts: Facts, accepted: Collection[str]
 ) -> Recipe:
+    if options.fm == "json":
+        raise OptionError("fm=json gives no picture, and only a running server answers it")
     if options.palette:
         swatches = Swatches(round(options.colors), options.prefix)
         return recipe._replace(format=f"palette-{options.palette}", swatches=swatches)
@@ -38,13 +43,13 @@ def with_output(
         quality=_quality(options, name, score),
         score=score if is_searched else None,
         rivals=tuple(rivals) if is_searched else (),
-        draft=is_searched,
+        draft=is_searched or (is_negotiated(options) and name in _SLOW_FORMATS),
         lossless=options.lossless,
         chroma=options.chromasub and ":".join(options.chromasub),
         max_bytes=options.max_bytes,
         colour_space="display-p3" if options.cs == "origin" else "srgb",
     )
-    is_bare = options._replace(dl=None, ignored=()) == Options()
+    is_bare = options._replace(dl=None, ignored=(), edits=()) == Options()
     is_full_size = recipe.result_size == (facts.width, facts.height)
     is_showable = facts.original_bytes and facts.original_format in _SHOWN_BY_BROWSERS
     if is_bare and is_full_size and is_showable:
@@ -54,6 +59,13 @@ def with_output(
 
 def is_negotiated(options: Options) -> bool:
     return "format" in options.auto and options.fm not in _NEVER_NEGOTIATED and not options.palette
+
+
+def ignored_in(options: Options, media_type: str, headers: Mapping[str, str]) -> list[str]:
+    """The options that the picture with this type and these headers does not follow."""
+    unedited = options.edits if media_type == svg.MEDIA_TYPE else ()
+    while_drawing = filter(None, headers.get(IGNORED_HEADER, "").split(", "))
+    return [*options.ignored, *unedited, *while_drawing]
 
 
 def _formats(

@@ -9,11 +9,11 @@ from fastapi import APIRouter, Path, Request, Response
 from bmmv_server import signing
 from bmmv_server.drawing import svg
 from bmmv_server.drawing.encoders import NEGOTIATED
-from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.facts import IGNORED_HEADER, Facts
 from bmmv_server.orders import Gzipped, Order
 from bmmv_server.services import Services, WithServices
 from bmmv_server.urls.imgix.options import IMGIX, Options, parse_options
-from bmmv_server.urls.imgix.output import is_negotiated
+from bmmv_server.urls.imgix.output import ignored_in, is_negotiated
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.urls.parser import pairs_of
 from bmmv_server.urls.unsigned import Limits
@@ -50,8 +50,10 @@ async def get_as_imgix(
         return Gzipped(recipe) if is_packed else recipe
 
     made = await answer(request, services.library, path, plan)
-    headers = {"bmmv-ignored": ", ".join(options.ignored)} if options.ignored else {}
-    if made.body and made.body.media_type == svg.MEDIA_TYPE:
+    assert made.body
+    ignored = ignored_in(options, made.body.media_type, made.body.headers)
+    headers = {IGNORED_HEADER: ", ".join(ignored)} if ignored else {}
+    if made.body.media_type == svg.MEDIA_TYPE:
         headers["vary"] = "Accept-Encoding"
     elif is_negotiated(options):
         headers["vary"] = "Accept"

@@ -1,4 +1,4 @@
-"""How often an AVIF plays, which Pillow neither reads nor writes.
+"""What Pillow neither reads nor sets in an animated AVIF: how often it plays, and its dates.
 
 A track's edit list gives the length of one play and says whether it repeats. The track's header
 gives the length of all plays.
@@ -29,6 +29,18 @@ def with_plays(data: bytes, plays: int) -> bytes:
     for header, edits in _tracks(changed) if plays else ():
         field = _all_plays(header)
         field[:] = (int.from_bytes(_one_play(edits)) * plays).to_bytes(len(field))
+    return bytes(changed)
+
+
+def undated(data: bytes) -> bytes:
+    """libavif notes when it wrote the file, which would give each copy an ETag of its own."""
+    changed = bytearray(data)
+    movie = whole_file(memoryview(changed)).child(b"moov")
+    for part in (movie, *(box for box in movie.children() if box.kind == b"trak")):
+        for header in part.child(b"mvhd"), part.child(b"tkhd"), part.child(b"mdia").child(b"mdhd"):
+            if header.body:
+                times = header.body[4:20] if header.body[0] else header.body[4:12]
+                times[:] = bytes(len(times))
     return bytes(changed)
 
 
