@@ -56,7 +56,8 @@ async function showPage(moveFocus = false) {
   }
 }
 
-addEventListener("hashchange", () => showPage(true));
+// hashchange comes later, and until then the old page would write its state into the new one's URL.
+addEventListener("popstate", () => showPage(true));
 // A picture's error event does not bubble.
 main.addEventListener("error", () => checkServer(), true);
 watchServer(showPage, showFailure);

@@ -20,6 +20,14 @@ FIELDS = """import { groupsFor } from "./static/gallery/options/fields.js";
 const fieldsOf = (original) => groupsFor({ presets: [], widths: [] }, original)
   .flatMap(({ fields }) => fields);
 console.log(JSON.stringify([{ pages: 9 }, { frames: 9 }].flatMap(fieldsOf)));"""
+# The page that is left saves its place after a scroll. That falls due at the worst moment here.
+BACK_JUST_AFTER_A_SCROLL = """() => {
+  const real = setTimeout;
+  setTimeout = (save) => addEventListener("popstate", () => save(), { once: true });
+  dispatchEvent(new Event("scroll"));
+  setTimeout = real;
+  history.back();
+}"""
 
 
 def fill(page, **fields):
@@ -150,7 +158,7 @@ def test_one_picture_is_found_among_many_and_back_keeps_the_place(page, public, 
     place = page.evaluate("scrollY")
     link.click()
     expect(page.get_by_role("heading", name="IMG_100.png")).to_be_visible()
-    page.go_back()
+    page.evaluate(BACK_JUST_AFTER_A_SCROLL)
     expect(link).to_be_focused()
     expect(names).to_have_count(120)
     assert page.evaluate("scrollY") == place > 0
