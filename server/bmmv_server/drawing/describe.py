@@ -14,7 +14,7 @@ def describe(path: Path, max_pixels: int) -> Facts:
     """Refuses what is no image, or is past the limits. The caller fills in the key."""
     length = path.stat().st_size
     if size := svg.svg_size(path):
-        svg.read(path)
+        svg.read(path)  # For its limit.
         return Facts("", *size, 4, None, length, "svg")
     if is_pdf(path):
         pages = page_sizes(path)

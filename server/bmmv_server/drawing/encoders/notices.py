@@ -4,6 +4,7 @@ from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 from PIL import ExifTags, Image
+from PIL.PngImagePlugin import PngInfo
 
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _DUBLIN_CORE = "http://purl.org/dc/elements/1.1/"
@@ -13,12 +14,18 @@ class Notices(NamedTuple):
     copyright: str = ""
     author: str = ""
 
-    def named(self) -> dict[str, str]:
+    def _named(self) -> dict[str, str]:
         """Those that are there, by PNG's keywords."""
         return {name.title(): text for name, text in self._asdict().items() if text}
 
+    def png_texts(self) -> PngInfo:
+        texts = PngInfo()
+        for keyword, text in self._named().items():
+            texts.add_text(keyword, text)
+        return texts
+
     def comment(self) -> bytes:
-        return "\n".join(f"{name}: {text}" for name, text in self.named().items()).encode()
+        return "\n".join(f"{name}: {text}" for name, text in self._named().items()).encode()
 
     def exif(self) -> bytes:
         exif = Image.Exif()

@@ -7,14 +7,9 @@ _LEVELS = {"quick": 2, "usual": 6, "best": 8}
 
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
-    from PIL.PngImagePlugin import PngInfo
-
-    texts = PngInfo()
-    for keyword, text in writing.notices.named().items():
-        texts.add_text(keyword, text)
     level = _LEVELS["quick" if pixels[..., 0].size > LARGE_PIXELS else writing.effort]
     image = palette.indexed(pixels, writing.quality) if writing.indexed else as_image(pixels)
-    return saved(image, "png", writing, compress_level=level, pnginfo=texts)
+    return saved(image, "png", writing, compress_level=level, pnginfo=writing.notices.png_texts())
 
 
 FORMAT = Format(

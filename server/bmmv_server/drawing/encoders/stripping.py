@@ -80,14 +80,8 @@ def _segment(marker: int, body: bytes) -> bytes:
 
 def _png(data: memoryview, notices: Notices) -> bytes:
     header, *rest = (chunk.whole for chunk in png.chunks_of(data) if chunk.kind in _PNG_PICTURE)
-    texts = (_png_text(keyword, text) for keyword, text in notices.named().items())
+    texts = (png.new_chunk(kind, body) for kind, body, _ in notices.png_texts().chunks)
     return b"".join([data[:8], header, *texts, *rest, png.new_chunk(b"IEND", b"")])
-
-
-def _png_text(keyword: str, text: str) -> bytes:
-    if max(text) <= "\xff":
-        return png.new_chunk(b"tEXt", f"{keyword}\0{text}".encode("latin-1"))
-    return png.new_chunk(b"iTXt", f"{keyword}\0\0\0\0\0{text}".encode())
 
 
 def _webp(data: memoryview, notices: Notices) -> bytes:

@@ -75,14 +75,14 @@ def _frame(options: Options, facts: Facts, region: Region) -> Frame:
     )
     fill = options.fill_color or background or (CLEAR if facts.has_alpha else WHITE)
     frame = Frame(
-        side_of(options.w, width) * dpr,
-        side_of(options.h, height) * dpr,
-        {"clamp": "fill", "facearea": "crop"}.get(fit, fit),
-        options.ar if fit in ("crop", "facearea", "fill", "fillmax", "clamp") else None,
-        (options.fp_x, options.fp_y) if "focalpoint" in crop else turn.undone(across, down),
-        options.fp_z if "focalpoint" in crop else 1,
-        turn.mirror,
-        turn.turns,
+        width=side_of(options.w, width) * dpr,
+        height=side_of(options.h, height) * dpr,
+        fit={"clamp": "fill", "facearea": "crop"}.get(fit, fit),
+        ratio=options.ar if fit in ("crop", "facearea", "fill", "fillmax", "clamp") else None,
+        focus=(options.fp_x, options.fp_y) if "focalpoint" in crop else turn.undone(across, down),
+        zoom=options.fp_z if "focalpoint" in crop else 1,
+        mirror=turn.mirror,
+        turns=turn.turns,
         fill=fill,
         fill_with="clamp" if fit == "clamp" else options.fill,
         longest=MAX_LENGTH,
