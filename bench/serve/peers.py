@@ -28,7 +28,7 @@ http {{
 def program(name: str) -> str:
     found = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
     if not found:
-        raise SystemExit(f"this benchmark needs {name}: apt-get install {name}")
+        raise SystemExit(f"{name} is missing; run: apt-get install {name}")
     return found
 
 
@@ -64,7 +64,7 @@ def running(command: list[str], port: int, log: Path) -> Iterator[httpx.Client]:
         httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600, trust_env=False) as client,
     ):
         try:
-            while not _accepts(port):
+            while not accepts(port):
                 if process.poll() is not None:
                     raise SystemExit(log.read_text())
                 time.sleep(0.05)
@@ -79,7 +79,7 @@ def free_port() -> int:
         return int(listener.getsockname()[1])
 
 
-def _accepts(port: int) -> bool:
+def accepts(port: int) -> bool:
     with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
         return True
     return False

@@ -61,7 +61,6 @@ _IN_THE_SERVER = {
     "web.negotiation": "web.replies.negotiation",
     "web.problems": "web.replies.problems",
     "web.reply": "web.replies.sending",
-    "web.services": "services",
     "web.uploads": "web.routes.uploading",
 }
 MOVED = {

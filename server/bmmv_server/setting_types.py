@@ -13,6 +13,8 @@ from bmmv.spelling import parse_bytes, parse_pixels
 
 NAME_PATTERN = "[A-Za-z0-9_][A-Za-z0-9._-]*"
 """Of a source or a preset."""
+YEAR_SECONDS = 365 * 24 * 3600
+"""The longest that anything is cached for."""
 
 
 def _spelt(parse: Callable[[str, str], int]) -> BeforeValidator:
@@ -75,7 +77,7 @@ BytesOrZero = Annotated[
 Pixels = Annotated[int, _spelt(parse_pixels), Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
-LongSeconds = Annotated[float, Field(ge=0, le=31_536_000)]
+LongSeconds = Annotated[float, Field(ge=0, le=YEAR_SECONDS)]
 PathPrefix = Annotated[str, AfterValidator(_path_prefix)]
 BaseUrl = Annotated[str, AfterValidator(_base_url)]
 Named = Annotated[dict[str, str], NoDecode, BeforeValidator(_named)]

@@ -13,6 +13,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from bmmv.errors import OptionError
 from bmmv.sizes import MAX_PIXELS
 from bmmv_server.setting_types import (
+    YEAR_SECONDS,
     BaseUrl,
     Bytes,
     BytesOrZero,
@@ -70,7 +71,7 @@ class Settings(BaseSettings):
     sources: Named = Field(default_factory=dict)
     source_prefix: PathPrefix = "/i"
     source_seconds: LongSeconds = 60
-    max_age: Annotated[int, Field(ge=0, le=31_536_000)] | None = None
+    max_age: Annotated[int, Field(ge=0, le=YEAR_SECONDS)] | None = None
     widths: Widths = Field(default_factory=tuple)
     presets: Named = Field(default_factory=dict)
     only_presets: bool = False

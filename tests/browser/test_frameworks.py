@@ -19,6 +19,7 @@ from viewer_rig import eventually, photo
 
 from bench.browser.chromium import throttle
 from bench.browser.relay import running_server
+from bench.serve.peers import free_port
 from bmmv_server import Images
 
 ROOT = Path(__file__).parents[2]
@@ -47,11 +48,6 @@ def snippet(language, containing, server=None):
 
 def url_of(server):
     return str(server.base_url).rstrip("/")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def run(*command, cwd=ROOT, **variables):

@@ -8,9 +8,10 @@ import boto3
 import pytest
 from botocore.config import Config
 from relay import Relay
-from serving import Faults, Process, Server, accepts, clean_environment, free_port
+from serving import Faults, Process, Server, clean_environment
 from uploadable import photo
 
+from bench.serve.peers import accepts, free_port
 from bmmv_server.store import open_store
 
 _BUCKETS = (f"bucket-{number}" for number in itertools.count())

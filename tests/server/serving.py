@@ -50,23 +50,6 @@ def eventually(condition):
     return value
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-def accepts(port):
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
-
-
-def program(name):
-    found = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
-    assert found, f"these tests need {name}: apt-get install {name}"
-    return found
-
-
 class Process:
     def __init__(self, command, log, environment=None):
         self._log = log

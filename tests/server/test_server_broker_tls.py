@@ -7,8 +7,8 @@ import threading
 from contextlib import suppress
 
 import pytest
-from serving import program
 
+from bench.serve.peers import program
 from bmmv_server.errors import UnavailableError
 from bmmv_server.jobs.broker import Broker
 from bmmv_server.settings import Settings

@@ -5,18 +5,11 @@ from contextlib import ExitStack
 
 import pytest
 import redis
-from serving import (
-    BMMV,
-    Process,
-    accepts,
-    eventually,
-    free_port,
-    program,
-    settings_environment,
-)
+from serving import BMMV, Process, eventually, settings_environment
 from uploadable import noise
 
 import bmmv
+from bench.serve.peers import accepts, free_port, program
 
 
 class Cluster:

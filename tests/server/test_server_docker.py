@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 import yaml
-from serving import clean_environment, free_port
+from serving import clean_environment
 
+from bench.serve.peers import free_port
 from bmmv_server.settings import Settings, variable
 
 ROOT = Path(__file__).parents[2]

@@ -7,10 +7,11 @@ import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
-from serving import accepts, assert_problem, eventually, read_until_closed
+from serving import assert_problem, eventually, read_until_closed
 from uploadable import files_of, noise
 
 import bmmv
+from bench.serve.peers import accepts
 
 
 def test_accepted_uploads_survive_a_kill_and_the_loss_of_the_index(start, faults):

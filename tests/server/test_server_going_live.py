@@ -116,6 +116,10 @@ def test_a_purge_reaches_every_worker(live):
     assert run_bmmv("purge", "blog/", url=live.url, api_key="owner").stdout == "files purged: 1\n"
     assert sizes_from_every_worker(live, "/blog/b.png") == {404}
 
+    own = live.folder / "own.toml"
+    own.write_text(f'host = "0.0.0.0"\nport = {live.http.base_url.port}\napi_key = "owner"')
+    assert run_bmmv("purge", "shop/", "--config", own).stdout == "files purged: 1\n"
+
 
 def test_a_named_source_is_a_folder_to_the_gallery_and_to_iiif(live):
     (live.folder / "blog/c.png").write_bytes(noise(40, 20))

@@ -7,8 +7,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from multiprocessing import get_context
 
 import pytest
-from serving import eventually, free_port
+from serving import eventually
 
+from bench.serve.peers import free_port
 from bmmv_server import Images
 from bmmv_server.html import lookup
 

@@ -4,10 +4,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from serving import Process, accepts, assert_problem, client, free_port, settings_environment
+from serving import Process, assert_problem, client, settings_environment
 from uploadable import noise, opened
 
 import bmmv
+from bench.serve.peers import accepts, free_port
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "fastapi"
 

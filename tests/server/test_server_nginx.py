@@ -10,10 +10,11 @@ from pathlib import Path
 
 import pytest
 from relay import Relay
-from serving import Process, Server, accepts, assert_problem, client, eventually, free_port, program
+from serving import Process, Server, assert_problem, client, eventually
 from uploadable import noise, opened, photo_pixels, saved
 
 import bmmv
+from bench.serve.peers import accepts, free_port, program
 
 CONFIGURATION = Path(__file__).parents[2] / "docker" / "nginx.conf"
 TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

@@ -3,10 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from serving import accepts, eventually, run_bmmv
+from serving import eventually, run_bmmv
 from uploadable import noise
 
 import bmmv
+from bench.serve.peers import accepts
 from bmmv_server.settings import Settings, load_settings, misspelt_variables, variable
 from bmmv_server.urls import images
 

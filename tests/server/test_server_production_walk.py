@@ -8,8 +8,10 @@ import sys
 from pathlib import Path
 
 from PIL import Image
-from serving import Process, accepts, free_port, program, settings_environment
+from serving import Process, settings_environment
 from uploadable import photo_pixels, saved
+
+from bench.serve.peers import accepts, free_port, program
 
 PAGE = Path(__file__).parents[2] / "docs" / "production.md"
 CERTIFICATE = (

@@ -10,7 +10,7 @@ import typer
 from bmmv.errors import OptionError
 from bmmv_server.cli.messages import say
 from bmmv_server.cli.service import ConfigFlag, SourceFlag, sources_in, start
-from bmmv_server.cli.upload import DEFAULT_URL, KeyFlag, UrlFlag
+from bmmv_server.cli.upload import URL_OPTION, KeyFlag
 
 _UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
@@ -43,13 +43,16 @@ def purge(
     prefix: Annotated[
         bool, typer.Option("--prefix", help="Purge every path that starts with a PATH.")
     ] = False,
-    url: UrlFlag = DEFAULT_URL,
+    url: Annotated[str | None, URL_OPTION] = None,
     api_key: KeyFlag = None,
+    config: ConfigFlag = None,
 ) -> None:
     """Make a running server forget files of its source, and their pictures."""
     from bmmv_server.cli.client import Client
 
-    with closing(Client(url, api_key)) as client:
+    settings = start(config=config, api_key=api_key)
+    key = settings.api_key.get_secret_value() if settings.api_key else None
+    with closing(Client(url or _own_url(settings.host, settings.port), key)) as client:
         kinds = {path: "prefix" if prefix or path.endswith("/") else "path" for path in paths}
         counts = {path: client.purge({kind: path}) for path, kind in kinds.items()}
     print(f"files purged: {sum(counts.values())}")
@@ -73,6 +76,12 @@ def sign(
     if key is None:
         raise OptionError("there is no key to sign with; set BMMV_SIGNING_KEY as on the server")
     print(signing.sign(address, key.get_secret_value(), _duration(expires) if expires else None))
+
+
+def _own_url(host: str, port: int) -> str:
+    """Where a server of this machine that listens so is reached."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _duration(text: str) -> timedelta:

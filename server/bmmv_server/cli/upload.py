@@ -19,16 +19,13 @@ if TYPE_CHECKING:
     from bmmv_server.cli.client import Client, Uploaded
 
 _KEY_HELP = "The server's API key. Prefer the variable: other users of a machine can see a flag."
-DEFAULT_URL = "http://127.0.0.1:8000"
-UrlFlag = Annotated[
-    str, typer.Option("--url", "--server", envvar="BMMV_URL", metavar="URL", help="The server.")
-]
+URL_OPTION = typer.Option("--url", "--server", envvar="BMMV_URL", metavar="URL", help="The server.")
 KeyFlag = Annotated[flags.Text, typer.Option(envvar="BMMV_API_KEY", metavar="KEY", help=_KEY_HELP)]
 
 
 def upload(
     inputs: flags.Images,
-    url: UrlFlag = DEFAULT_URL,
+    url: Annotated[str, URL_OPTION] = "http://127.0.0.1:8000",
     api_key: KeyFlag = None,
     quality: flags.Quality = None,
     max_bytes: flags.MaxBytes = None,

@@ -14,10 +14,10 @@ from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.interface import Lifetime
 from bmmv_server.providers.places.locations import Places
 from bmmv_server.providers.places.place import canonical, spellings
+from bmmv_server.setting_types import YEAR_SECONDS
 from bmmv_server.settings import Settings
 
 _NAME = "record"
-_YEAR_SECONDS = 365 * 24 * 3600
 
 
 class Record(BaseModel, frozen=True):
@@ -33,7 +33,7 @@ class Record(BaseModel, frozen=True):
         """BMMV_MAX_AGE outranks the source's own time, but never makes a private file public."""
         told = dict(re.findall(r'([\w-]+)(?:="?([0-9]{1,15}))?', self.cache_control.lower()))
         own = "0" if "no-cache" in told else told.get("s-maxage") or told.get("max-age")
-        seconds = min(int(own or settings.source_seconds), _YEAR_SECONDS)
+        seconds = min(int(own or settings.source_seconds), YEAR_SECONDS)
         if "no-store" in told:
             return Lifetime(0, "no-store")
         seconds = seconds if settings.max_age is None else settings.max_age

@@ -2,7 +2,6 @@
 
 import hashlib
 import hmac
-import ipaddress
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from inspect import isawaitable
@@ -16,6 +15,7 @@ from bmmv_server.errors import ForbiddenError, ForeignSiteError, KeyNeededError,
 from bmmv_server.providers.places.place import canonical
 from bmmv_server.providers.uploads import IS_ID
 from bmmv_server.settings import Settings
+from bmmv_server.web.clients import address_in
 from bmmv_server.web.foreign import foreign_site, names_loopback
 from bmmv_server.web.paths import image_in
 
@@ -135,11 +135,8 @@ async def _is_owner(request: Request) -> bool:
 
 def _is_remote(request: Request) -> bool:
     """A mounted server may listen anywhere, and any program can claim to call localhost."""
-    try:
-        address = ipaddress.ip_address(request.client.host if request.client else "")
-    except ValueError:
-        return False
-    return not (getattr(address, "ipv4_mapped", None) or address).is_loopback
+    address = address_in(request.client.host) if request.client else None
+    return address is not None and not address.is_loopback
 
 
 def check_owner(headers: Headers, settings: Settings) -> None:

@@ -9,7 +9,6 @@ from fastapi import Request
 from bmmv_server.cache.bodies import Body
 from bmmv_server.pipeline import Answer, Plan
 from bmmv_server.providers.interface import Provider
-from bmmv_server.services import Services
 from bmmv_server.urls.unsigned import Limits
 from bmmv_server.web.access import admit_to
 from bmmv_server.web.foreign import is_unnamed_site
@@ -17,6 +16,7 @@ from bmmv_server.web.replies.caching import cache_control, cache_tags
 from bmmv_server.web.replies.naming import disposition, renamed
 from bmmv_server.web.replies.picture import Picture
 from bmmv_server.web.replies.sending import unless_reader_leaves
+from bmmv_server.web.services import Services
 
 
 async def answer(

@@ -12,7 +12,6 @@ from starlette.exceptions import HTTPException
 
 import bmmv
 from bmmv_server.cache.disk import release
-from bmmv_server.services import Services
 from bmmv_server.web import gallery, monitoring, pages, reference
 from bmmv_server.web.access import ANYONE, Authorize
 from bmmv_server.web.methods import RouteTable
@@ -20,6 +19,7 @@ from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.replies.problems import problem, problem_for
 from bmmv_server.web.replies.sending import LEFT, ReaderLeftError
 from bmmv_server.web.routes import iiif, images, imgix, managing, purging, uploading
+from bmmv_server.web.services import Services
 
 ROUTERS = [
     each.router for each in (images, uploading, managing, purging, iiif, monitoring, gallery, pages)

@@ -3,6 +3,7 @@
 import logging
 import re
 from time import perf_counter
+from typing import NamedTuple
 from urllib.parse import quote
 
 from starlette.datastructures import Headers
@@ -12,7 +13,6 @@ from bmmv.errors import Error
 from bmmv_server import log, metrics
 from bmmv_server.errors import NotFoundError
 from bmmv_server.jobs.budget import CLIENT
-from bmmv_server.services import Services
 from bmmv_server.settings import Settings
 from bmmv_server.web import pages
 from bmmv_server.web.access import Authorize
@@ -22,8 +22,17 @@ from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.repeats import Repeat, Repeats
 from bmmv_server.web.replies import parts, sending
 from bmmv_server.web.replies.picture import Picture
+from bmmv_server.web.services import Services
 
 logger = logging.getLogger(__name__)
+
+
+class _Outcome(NamedTuple):
+    label: str
+    """The route's, for the metrics."""
+    status: int
+    sent: int
+    picture: Picture | None
 
 
 def create_app(settings: Settings | None = None, authorize: Authorize | None = None) -> ASGIApp:
@@ -59,20 +68,13 @@ class App:
             except sending.CutOffError as error:
                 logger.warning("a reply was cut off: %s", error)
                 status, sent = 500, 0
-            self._count(scope, send, began, repeat.label, status, sent, repeat.picture)
+            outcome = _Outcome(repeat.label, status, sent, repeat.picture)
         else:
-            self._count(scope, send, began, *await self._route(scope, receive, send))
+            outcome = await self._route(scope, receive, send)
+        self._count(scope, send, outcome, perf_counter() - began)
 
-    def _count(
-        self,
-        scope: Scope,
-        send: Send,
-        began: float,
-        label: str,
-        status: int,
-        sent: int,
-        picture: Picture | None,
-    ) -> None:
+    def _count(self, scope: Scope, send: Send, outcome: _Outcome, seconds: float) -> None:
+        label, status, sent, picture = outcome
         is_start = status == 200 or (
             status == 206 and dict(scope["headers"])[b"range"].startswith(b"bytes=0-")
         )
@@ -83,7 +85,7 @@ class App:
         if sent and picture and picture.original_bytes and status < 300 and label != "iiif":
             metrics.count_picture(sent, picture.original_bytes, is_start)
         if self._access_log:
-            self._access_log.add(scope, status, sent, perf_counter() - began)
+            self._access_log.add(scope, status, sent, seconds)
 
     async def _live(self, scope: Scope, receive: Receive, send: Send) -> None:
         """A mounted application gets no lifespan, and leaves the log to its parent."""
@@ -96,10 +98,7 @@ class App:
         finally:
             self._access_log.close()
 
-    async def _route(
-        self, scope: Scope, receive: Receive, send: Send
-    ) -> tuple[str, int, int, Picture | None]:
-        """Returns the route's label, the status, the bytes sent, and the picture if it was one."""
+    async def _route(self, scope: Scope, receive: Receive, send: Send) -> _Outcome:
         await self._services.start()
         method, path, api = scope["method"], path_within_mount(scope), self._api
         if self._source_api and method in ("GET", "HEAD") and not await self._is_ours(path):
@@ -136,7 +135,7 @@ class App:
             # FastAPI has answered with `problem_for`, unless the reply had begun.
             if status != 500:
                 logger.warning("a reply was cut off: %s", error.__cause__ or error)
-        return state["label"], status, sent, state.get("picture")
+        return _Outcome(state["label"], status, sent, state.get("picture"))
 
     async def _is_ours(self, path: str) -> bool:
         """Sites have folders called images, static and docs too, and files named like an id."""

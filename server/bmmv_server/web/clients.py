@@ -1,11 +1,20 @@
 """Who sent a request, so that the scheduler can give every client its turn."""
 
 from functools import lru_cache
-from ipaddress import ip_address, ip_network
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 from starlette.types import Scope
 
 _HOPS = 8
+
+
+def address_in(text: str) -> IPv4Address | IPv6Address | None:
+    """A socket that listens on IPv6 writes an IPv4 address as ::ffff:1.2.3.4."""
+    try:
+        address = ip_address(text)
+    except ValueError:
+        return None
+    return getattr(address, "ipv4_mapped", None) or address
 
 
 def client_of(scope: Scope, trusted: tuple[str, ...]) -> str:
@@ -24,13 +33,9 @@ def client_of(scope: Scope, trusted: tuple[str, ...]) -> str:
 def _identified(text: str, trusted: tuple[str, ...]) -> tuple[str, bool]:
     # Some proxies add the port, which differs for each connection.
     has_port = text.startswith("[") or text.count(":") == 1
-    try:
-        address = ip_address(
-            text.removeprefix("[").split("]" if "]" in text else ":")[0] if has_port else text
-        )
-    except ValueError:
+    host = text.removeprefix("[").split("]" if "]" in text else ":")[0] if has_port else text
+    if (address := address_in(host)) is None:
         return text, False
-    address = getattr(address, "ipv4_mapped", None) or address
     # One household has all the addresses of an IPv6 /64.
     client = ip_network((int(address), 64), strict=False) if int(address) >> 32 else address
     return str(client), any(address in ip_network(network) for network in trusted)

@@ -1,12 +1,12 @@
 """Keeps other websites from reading a server that runs with no key on its owner's machine."""
 
-import ipaddress
 import re
 from functools import lru_cache
 
 from starlette.types import Scope
 
 from bmmv_server.settings import Settings
+from bmmv_server.web.clients import address_in
 
 _HOST = re.compile(r"(?:\[(?P<bracketed>[^]]+)\]|(?P<plain>[^:]+))(?::[0-9]+)?")
 _PROXY_HEADERS = {b"forwarded", b"via", b"x-real-ip"}
@@ -16,11 +16,9 @@ _PROXY_HEADERS |= {b"x-forwarded-for", b"x-forwarded-host", b"x-forwarded-proto"
 @lru_cache(maxsize=64)
 def is_loopback(host: str) -> bool:
     """Decided without DNS, which another site controls."""
-    try:
-        address = ipaddress.ip_address(host)
-        return (getattr(address, "ipv4_mapped", None) or address).is_loopback
-    except ValueError:
-        return f".{host.lower().removesuffix('.')}".endswith(".localhost")
+    if address := address_in(host):
+        return address.is_loopback
+    return f".{host.lower().removesuffix('.')}".endswith(".localhost")
 
 
 @lru_cache(maxsize=64)

@@ -12,13 +12,13 @@ from bmmv_server import signing
 from bmmv_server.drawing.step import Size
 from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.places.place import images_and_folders, is_allowed
-from bmmv_server.services import Services, WithServices
 from bmmv_server.settings import Settings
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.web.access import OWNER, pass_key
 from bmmv_server.web.gallery_listing import listing
 from bmmv_server.web.paths import public_prefix
 from bmmv_server.web.routes.imgix import requested_options
+from bmmv_server.web.services import Services, WithServices
 
 _PAGE_LENGTH = 60
 

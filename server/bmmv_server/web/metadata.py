@@ -17,10 +17,10 @@ from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import UnavailableError
 from bmmv_server.providers.scans import is_large_scan
-from bmmv_server.services import Services
 from bmmv_server.urls.imgix.options import Options
 from bmmv_server.urls.imgix.recipes import recipe_for
 from bmmv_server.web.answers import answer, document
+from bmmv_server.web.services import Services
 
 _MEDIA_TYPES = {
     "svg": svg.MEDIA_TYPE,

@@ -9,8 +9,8 @@ from starlette.responses import PlainTextResponse
 
 from bmmv_server import metrics
 from bmmv_server.errors import StoreDownError
-from bmmv_server.services import Services, WithServices
 from bmmv_server.web.access import OWNER
+from bmmv_server.web.services import Services, WithServices
 
 router = APIRouter(tags=["operation"])
 

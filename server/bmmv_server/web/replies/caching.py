@@ -6,11 +6,11 @@ from urllib.parse import quote
 
 from bmmv_server.pipeline import Answer
 from bmmv_server.providers.places.place import canonical
+from bmmv_server.setting_types import YEAR_SECONDS
 from bmmv_server.settings import Settings
 from bmmv_server.store.records import sha256
 from bmmv_server.web.access import Reader
 
-_YEAR_SECONDS = 365 * 24 * 3600
 _DRAFT_SECONDS = 5
 _TAGGED_FOLDERS = 3
 _TAG_CHARACTERS = 200
@@ -26,7 +26,7 @@ def cache_control(answer: Answer, reader: Reader, settings: Settings) -> str:
     if reader.expires is not None:
         ends.append(max(0, int(reader.expires - time.time())))
     changes = [each for image in answer.images if (each := image.lifetime.seconds) is not None]
-    seconds = min([_YEAR_SECONDS, *ends, *changes])
+    seconds = min([YEAR_SECONDS, *ends, *changes])
     shared = min(seconds, settings.shared_cache_seconds)
     if reader.personal or "private" in audiences:
         return f"private, max-age={shared}"

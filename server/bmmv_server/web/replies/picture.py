@@ -11,12 +11,12 @@ from bmmv_server import metrics
 from bmmv_server.cache.bodies import Body, etag_of
 from bmmv_server.pipeline import Answer
 from bmmv_server.providers.uploads import StoredImage
-from bmmv_server.services import Services
 from bmmv_server.store import layout
 from bmmv_server.store.blobs import MissingError
 from bmmv_server.web.replies import sending
 from bmmv_server.web.replies.conditions import select
 from bmmv_server.web.replies.problems import problem_for
+from bmmv_server.web.services import Services
 
 Pieces = bytes | AsyncGenerator[bytes, None]
 

@@ -12,7 +12,6 @@ from bmmv_server.cache.bodies import Body
 from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.limits import checked
 from bmmv_server.drawing.recipe import Recipe
-from bmmv_server.services import WithServices
 from bmmv_server.urls.iiif.information import CONTEXT, PROFILE, information
 from bmmv_server.urls.iiif.recipes import FORMATS, recipe_for
 from bmmv_server.web.access import READER
@@ -20,6 +19,7 @@ from bmmv_server.web.answers import answer, document, limits_of, picture
 from bmmv_server.web.paths import ADDRESS_HEADERS, IIIF_PREFIX, escaped_identifier, public_address
 from bmmv_server.web.replies.described import bytes_of
 from bmmv_server.web.replies.negotiation import weights
+from bmmv_server.web.services import WithServices
 
 _LINKED_DATA = f'application/ld+json;profile="{CONTEXT}"'
 _PROFILE_LINK = {"link": f'<{PROFILE}>;rel="profile"'}

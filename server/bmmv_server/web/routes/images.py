@@ -13,7 +13,6 @@ from bmmv_server.drawing.facts import Facts
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.errors import NotFoundError
 from bmmv_server.orders import Cut
-from bmmv_server.services import Services, WithServices
 from bmmv_server.urls.images import CUT_NAMES, FILE, PREVIEW, PreviewOptions, recipe_for
 from bmmv_server.urls.parser import Parser
 from bmmv_server.web.access import READER
@@ -22,6 +21,7 @@ from bmmv_server.web.paths import ImageId
 from bmmv_server.web.query import documented, options_in
 from bmmv_server.web.replies.described import bytes_of
 from bmmv_server.web.replies.negotiation import accepted_formats
+from bmmv_server.web.services import Services, WithServices
 
 _FILE = documented(FILE, bytes_of("bmmv"))
 

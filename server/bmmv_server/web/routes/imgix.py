@@ -11,7 +11,6 @@ from bmmv_server.drawing import svg
 from bmmv_server.drawing.encoders import NEGOTIATED
 from bmmv_server.drawing.facts import IGNORED_HEADER, Facts
 from bmmv_server.orders import Gzipped, Order
-from bmmv_server.services import Services, WithServices
 from bmmv_server.urls.imgix.options import IMGIX, Options, parse_options
 from bmmv_server.urls.imgix.output import ignored_in, is_negotiated
 from bmmv_server.urls.imgix.recipes import recipe_for
@@ -23,6 +22,7 @@ from bmmv_server.web.metadata import metadata
 from bmmv_server.web.query import documented
 from bmmv_server.web.replies.described import bytes_of
 from bmmv_server.web.replies.negotiation import named_formats, weights
+from bmmv_server.web.services import Services, WithServices
 
 _DESCRIBED = bytes_of(*NEGOTIATED, "gif", "bmmv", "blurhash", svg.MEDIA_TYPE, "application/json")
 _DESCRIBED = documented(IMGIX, _DESCRIBED)

@@ -9,7 +9,6 @@ from starlette.responses import StreamingResponse
 from bmmv_server.cache.bodies import etag_of
 from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.uploads import IS_ID, no_such_image
-from bmmv_server.services import Services, WithServices
 from bmmv_server.store import layout
 from bmmv_server.store.blobs import MissingError
 from bmmv_server.store.records import Image
@@ -22,6 +21,7 @@ from bmmv_server.web.replies import sending
 from bmmv_server.web.replies.conditions import select
 from bmmv_server.web.replies.described import NEEDS_KEY, bytes_of
 from bmmv_server.web.replies.naming import disposition
+from bmmv_server.web.services import Services, WithServices
 
 _LISTING = documented(LIST, NEEDS_KEY)
 _NO_OPTIONS = Depends(no_options)

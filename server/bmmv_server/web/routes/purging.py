@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from bmmv.errors import LimitError, OptionError
 from bmmv_server.errors import NotFoundError
 from bmmv_server.providers.places.place import canonical
-from bmmv_server.services import WithServices
 from bmmv_server.web.access import OWNER
 from bmmv_server.web.replies.described import NEEDS_KEY
+from bmmv_server.web.services import WithServices
 
 _BODY_BYTES = 8192
 

@@ -13,7 +13,6 @@ from bmmv_server.jobs import tasks
 from bmmv_server.jobs.budget import check_memory
 from bmmv_server.jobs.encode import encode_memory
 from bmmv_server.jobs.once import claim
-from bmmv_server.services import Services, WithServices
 from bmmv_server.store.records import Failure, Image, Upload, chosen_options, image_id, new_stamp
 from bmmv_server.urls.images import UPLOAD
 from bmmv_server.web.access import OWNER
@@ -21,6 +20,7 @@ from bmmv_server.web.descriptions import Description, describe
 from bmmv_server.web.query import documented, options_in
 from bmmv_server.web.receiving import Received, check_declared_length, receive_upload
 from bmmv_server.web.replies.described import BINARY, NEEDS_KEY, header
+from bmmv_server.web.services import Services, WithServices
 
 _NAME_CHARACTERS = 255
 
