@@ -10,10 +10,9 @@ const inStatic = (name) => fileURLToPath(new URL(`../static/${name}`, import.met
 const OUTPUT = inStatic("bmmv-img.js");
 const OPTIONS = { bundle: true, write: false, format: "esm", target: "es2022", minify: true };
 // Properties that may have short names: the browser, the worker and the fallback know none of them.
-const INNER = `activeAt alone approach ask changed close density distance draw ended endTurn failure
-  feed follow giveWay goal holder image inside layOut measure missing onchange own painted parts rank
-  release replyEnd send showPlaceholder stop stored take takeTurn user users wait waiting want wanted
-  wave waveEnds`;
+const INNER = `activeAt alone approach ask changed close density distance draw drawings ended failure
+  feed follow giveWay goal image inside layOut measure missing onchange own painted parts rank release
+  replyEnd send showPlaceholder stop stored take user users wait want wanted wave waveEnds`;
 
 /** After esbuild, terser saves another twentieth. */
 async function squeezed(options) {

@@ -74,7 +74,7 @@ class Host:
     def take(self, transfer: Transfer, wanted: int) -> int:
         """Waits until some bytes may be sent, and counts them."""
         with self._changed:
-            self._changed.wait_for(lambda: self.sent < self._allowance)
+            self._changed.wait_for(lambda: self.sent + 1 <= self._allowance)
             count = int(min(wanted, self._allowance - self.sent))
             transfer.sent += count
             return count

@@ -102,10 +102,6 @@ class Thread {
   #worker = nextTask()
     .then(() => (WORKER_TEXT ? started(workerFromText) : Promise.reject()))
     .catch(() => started(workerFromFile));
-  /** @type {{ rank: number, decoder: Decoder, start: (waited: true) => void }[]} */
-  waiting = [];
-  /** @type {Decoder | undefined} The one whose turn it is to draw. */
-  holder;
 
   /**
    * The one with the fewest users, or a new one.
@@ -197,25 +193,6 @@ export class Decoder {
   }
 
   /**
-   * Waits until the worker is free for a drawing, and says whether it had to.
-   * @param {number} rank the lowest goes first
-   */
-  takeTurn(rank) {
-    const thread = this.#thread;
-    if ((thread.holder ??= this) === this) return false;
-    return new Promise((start) => thread.waiting.push({ rank, start, decoder: this }));
-  }
-
-  endTurn() {
-    const thread = this.#thread;
-    if (thread.holder !== this) return;
-    const next = thread.waiting.sort((a, b) => a.rank - b.rank).shift();
-    thread.holder = next?.decoder;
-    next?.start(true);
-  }
-
-  /**
-   * It ends the turn, if one was taken.
    * @param {number} reduction
    * @param {Rect} rect in pixels of that size
    * @param {Extent} [extent] what to reduce it to
@@ -224,7 +201,6 @@ export class Decoder {
     const start = performance.now();
     const pixels = await this.#pixels(reduction, rect);
     const { bitmap, fault } = await this.#ask({ reduction, rect, extent, pixels });
-    this.endTurn();
     if (fault) throw errorOf(fault);
     msPerPixel = (performance.now() - start) / (areaOf(rect) + OVERHEAD_PIXELS);
     this.#drawnPixels = areaOf(extent);
@@ -272,7 +248,6 @@ export class Decoder {
   }
 
   async close() {
-    this.endTurn();
     this.#thread.release();
     this.#helper?.release();
     await this.#writing;

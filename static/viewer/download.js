@@ -1,6 +1,6 @@
 /** @import { LinkUser } from "./types.js" */
 import { accepted, joined, persist } from "./http.js";
-import { LAST_WAVE, leave, noteBytes, turnFor } from "./link.js";
+import { LAST_WAVE, noteBytes, turnFor, withdraw } from "./link.js";
 import { serverImage, withOptions } from "./urls.js";
 
 const STALL_MS = 30_000;
@@ -28,6 +28,7 @@ export class Download {
   wanted = 0;
   length = 0;
   activeAt = 0;
+  drawings = 0;
   /** @type {string[]} The values of `part=` that are still to be asked for. */
   parts = [];
   /** @type {number[]} Without parts: the offsets at which the ranges of the early waves end. */
@@ -90,7 +91,7 @@ export class Download {
     this.#reading = undefined;
     this.replyEnd = 0;
     this.#busy = false;
-    leave(this);
+    withdraw(this);
     this.onchange();
   }
 

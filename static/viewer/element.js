@@ -1,7 +1,7 @@
 // <bmmv-img>: an <img> for .bmmv files. See docs/embedding.md.
 
 /** @import { Candidate, Extent, Failure, Source, View } from "./types.js" */
-import { Unsupported } from "./decoder.js";
+import { Unsupported, fetchDecoder } from "./decoder.js";
 import { Display } from "./display.js";
 import { ImageSource } from "./image-source.js";
 import { Layout } from "./layout.js";
@@ -411,4 +411,6 @@ for (const name of PROPERTIES) {
   });
 }
 
+// Nothing can be drawn without the decoder, so it is asked for before any box is measured.
+if (document.querySelector("bmmv-img[src*=bmmv]:not([decoder=server])")) fetchDecoder();
 customElements.define("bmmv-img", BmmvImg);

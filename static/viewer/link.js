@@ -12,8 +12,8 @@ const PATIENCE_MS = 1500;
 // In the link's speed, each chunk counts for this much of the next.
 const FADING = 0.9;
 
-/** @type {Set<LinkUser>} */
-const users = new Set();
+/** @type {Set<LinkUser>} The downloads whose pictures have not had their last drawing. */
+export const users = new Set();
 /** @type {{ user: LinkUser, wave: number, send: () => void }[]} */
 let queue = [];
 let planned = false;
@@ -43,13 +43,12 @@ export async function replan() {
 }
 
 /**
- * Waits until a request may be sent. After `leave`, that is never.
+ * Waits until a request may be sent. After `withdraw`, that is never.
  * @param {LinkUser} user
  * @param {number} wave
  * @returns {Promise<void>}
  */
 export function turnFor(user, wave) {
-  users.add(user);
   user.activeAt = performance.now();
   replan();
   return new Promise((send) =>
@@ -80,9 +79,10 @@ export function msToCome(bytes) {
   return (bytes * recentMs) / recentBytes;
 }
 
-/** @param {LinkUser} user */
-export function leave(user) {
-  users.delete(user);
+/**
+ * Drops the requests that it has waiting.
+ * @param {LinkUser} user
+ */
+export function withdraw(user) {
   queue = queue.filter((request) => request.user !== user);
-  replan();
 }

@@ -4,7 +4,8 @@
 /** @import { Aim, Header, Reply, View } from "./types.js" */
 /** @import { Download } from "./download.js" */
 import { Decoder, errorOf, msPerPixel } from "./decoder.js";
-import { msToCome } from "./link.js";
+import { inStep } from "./frames.js";
+import { msToCome, replan, users } from "./link.js";
 import { FIRST, areaOf, nextStage, reduced } from "./sizes.js";
 import { sleep } from "./tasks.js";
 
@@ -58,6 +59,7 @@ export async function play(download, aimFor, view, signal) {
   let rested = false;
   /** @type {number | undefined} */
   let ahead;
+  users.add(download);
   try {
     for (;;) {
       const changed = new Promise((resolve) => (download.onchange = () => resolve(false)));
@@ -95,19 +97,17 @@ export async function play(download, aimFor, view, signal) {
       let reduction = last ? aim.reduction : earlyReduction(header, aim, fed, ms);
       const due = gain && ms > SOON_MS && reduction <= drawnReduction && !view.distance();
       if (!(last || rested || due)) {
-        decoder.endTurn();
         const rest = fed > drawn ? sleep(view.drawn ? REST_MS : SOON_MS) : changed;
         rested = await Promise.race([changed, rest]);
         continue;
       }
-      // The picture that shows least of itself goes first. More may have come by then.
-      if (await decoder.takeTurn(view.distance() + drawn / goal)) continue;
 
       const slow = areaOf(reduced(header.region, reduction)) * msPerPixel > SLOW_MS;
       const sketch = !view.drawn && !view.distance() && slow;
       if (sketch) reduction += 2;
       const rect = reduced(header.region, reduction);
       const bitmap = await decoder.draw(reduction, rect, last && !sketch ? aim.extent : rect);
+      if (!last) await inStep(download);
       signal.throwIfAborted();
       view.paint(bitmap, sketch ? 1 : (drawn = fed));
       drawnReduction = reduction;
@@ -126,6 +126,8 @@ export async function play(download, aimFor, view, signal) {
       rested = false;
     }
   } finally {
+    users.delete(download);
+    replan();
     decoder.close();
   }
 }

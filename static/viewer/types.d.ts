@@ -50,6 +50,8 @@ export interface LinkUser {
   distance(): number;
   /** When it last asked for bytes, or got some. */
   activeAt: number;
+  /** How often its picture has been drawn. */
+  drawings: number;
   /** The bytes that it still wants, or NaN until it knows. */
   missing(): number;
   /** Gives up its requests, and queues them again. */

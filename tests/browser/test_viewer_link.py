@@ -23,6 +23,16 @@ fetch = (url, options) => {
   if (/images/.test(url)) asked.push(options.headers?.Range ?? url.split("?")[1]);
   return plainFetch(url, options);
 };"""
+# The page counts the workers' drawings, and a wait of 150 ms lasts until it is ended by hand.
+DRAWINGS_WATCHED = """
+window.drawings = 0;
+Worker = class extends Worker {
+  constructor(url) {
+    super(url).addEventListener("message", ({ data }) => data.bitmap && drawings++);
+  }
+};
+const plainTimeout = setTimeout;
+setTimeout = (f, ms, x) => (ms === 150 ? (window.endPatience = f) : plainTimeout(f, ms, x));"""
 FAR_DOWN = '<div style="height: 800px"></div>'
 
 
@@ -54,6 +64,29 @@ def test_every_picture_on_the_screen_is_clear_before_any_is_whole(embedding, rel
     embedding.finished(4)
     assert embedding.evaluate("asked") == waves(WIDTHS) + waves([330])
     assert relay.sent == sum(len(image.rendition(width)) for width in [*WIDTHS, 330])
+
+
+@pytest.mark.parametrize("end", ["the last comes", "patience ends"])
+def test_first_drawings_wait_a_little_for_the_last_picture(embedding, relay, image, end):
+    shown = "[...document.querySelectorAll('bmmv-img')].filter(shownBy).length"
+    last = threading.Event()
+    with holding(relay, ("part=2", "part=3")):
+        hold = relay.tamper
+        relay.tamper = lambda target, reply: (
+            last.wait() if target.endswith(f"{WIDTHS[-1]}&part=1") else hold(target, reply)
+        )
+        try:
+            embedding.open(screenful(image), before=WATCHED + DRAWINGS_WATCHED)
+            embedding.until("drawings === 2")
+            assert embedding.evaluate(shown) == 0
+            if end == "the last comes":
+                last.set()
+                embedding.until(f"{shown} === 3")
+            else:
+                embedding.evaluate("endPatience()")
+                embedding.until(f"{shown} === 2")
+        finally:
+            last.set()
 
 
 def test_scrolling_puts_what_it_reveals_first(embedding, relay, image):
@@ -97,6 +130,24 @@ def test_a_dropped_part_is_resumed(embedding, relay, image):
 
 def test_a_second_visit_fetches_no_picture(embedding, image):
     check_second_visit(embedding, image)
+
+
+def test_a_second_visit_to_a_static_host_fetches_no_picture(embedding, relay, image):
+    def let_cache(target, reply):
+        reply.headers |= {"Cache-Control": "max-age=3600", "ETag": '"1"'}
+
+    widths = {"/images/a.bmmv": 400, "/images/b.bmmv": 450, "/images/c.bmmv": 75}
+    relay.files |= dict.fromkeys(widths, image.data)
+    relay.tamper = let_cache
+    body = "".join(tag(path, width) for path, width in widths.items())
+    embedding.open(body, before=WATCHED)
+    embedding.finished(3)
+    assert len(relay.transfers) > len(widths)
+    assert {transfer.status for transfer in relay.transfers} == {206}
+    relay.transfers.clear()
+    embedding.open(body, before=WATCHED, name="another")
+    assert embedding.finished(3).count("load") == 3
+    assert relay.transfers == []
 
 
 @pytest.fixture(scope="module")

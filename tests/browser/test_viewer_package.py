@@ -111,7 +111,7 @@ def test_a_page_from_a_server_holds_the_box_preloads_and_hydrates(
     assert embedding.finished()[-1] == "load"
     embedding.until("Object.keys(document.querySelector('p')).length")  # React's own keys.
     assert embedding.evaluate(after) == before
-    assert asked == [f"/i/photo.jpg?fm=bmmv&width=600&part={part}" for part in ("1-2", "3")]
+    assert sorted(asked) == [f"/i/photo.jpg?fm=bmmv&width=600&part={part}" for part in ("1-2", "3")]
 
 
 def test_the_react_example_has_its_types_and_decodes_in_a_vite_build(project, embedding, relay):

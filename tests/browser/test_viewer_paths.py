@@ -148,10 +148,12 @@ def test_two_workers_draw_a_hero_with_no_seam(embedding, relay):
     relay.files["/a.bmmv"] = data = bmmv.encode(np.tile(photo(), (2, 2, 1))[:621, :880], quality=40)
     two_cores = "Object.defineProperty(navigator, 'hardwareConcurrency', { value: 2 })"
     hero = '<bmmv-img src="~/a.bmmv" size="full" width="880" height="621"></bmmv-img>'
+    workers = []
+    embedding.page.on("worker", lambda worker: workers.append(worker))
     embedding.open(hero, before=two_cores)
     assert embedding.finished()[-1] == "load"
     assert np.array_equal(embedding.picture(), bmmv.decode(data))
-    assert len(embedding.page.workers) == 2
+    assert len(workers) == 2
 
 
 def test_the_element_loads_two_files_of_at_most_28_kb(embedding, relay, image, server):
