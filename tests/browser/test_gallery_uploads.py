@@ -80,6 +80,8 @@ def test_the_key_is_asked_for_until_it_is_right(page, empty_server):
 
 
 def test_the_sample_is_uploaded_and_plays_until_bytes_are_typed(home):
+    # Or the play could end before a busy machine has seen it.
+    home.evaluate("performance.now = () => 0")
     home.get_by_role("button", name="Try a sample").click()
     expect(home.get_by_role("heading", name="Lake at dusk.png")).to_be_visible()
     expect(home.get_by_role("button", name="Pause")).to_be_visible()

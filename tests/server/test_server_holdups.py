@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from serving import eventually, read_until_closed
+from serving import assert_problem, eventually, read_until_closed
 from uploadable import noise, opened, saved
 
 from bmmv_server.jobs.budget import Budget
@@ -60,6 +60,12 @@ def test_trailers_count_against_the_limit_on_headers(folder_server, route):
         with pytest.raises(ConnectionError):  # noqa: PT012
             for _ in range(2000):
                 connection.sendall(b"x-filler: %b\r\n" % (b"a" * 50_000))
+
+
+@pytest.mark.parametrize("path", ["/healthz", "/i/none.jpg", "/images/none.bmmv", "/gallery/files"])
+def test_a_long_query_is_refused_before_any_route_reads_it(folder_server, path):
+    strays = "&".join(f"x{number}=1" for number in range(2000))
+    assert_problem(folder_server.http.get(f"{path}?{strays}"), 422, "longer than 4096 bytes")
 
 
 def test_bodies_for_slow_readers_leave_memory_once_they_pass_the_budget(start):

@@ -22,9 +22,13 @@ _STRAYS_COMPARED = 8
 """Looking for a misspelling is slow, so it is done for only this many names of a query."""
 
 
+def query_too_long() -> OptionError:
+    return OptionError(f"the query is longer than {MAX_QUERY_BYTES} bytes; shorten it")
+
+
 def pairs_of(query: bytes) -> list[tuple[str, str]]:
     if len(query) > MAX_QUERY_BYTES:
-        raise OptionError(f"the query is longer than {MAX_QUERY_BYTES} bytes; shorten it")
+        raise query_too_long()
     parts = (part.partition("=") for part in query.decode(errors="replace").split("&") if part)
     return [(_unescaped(name), _unescaped(text)) for name, _, text in parts]
 

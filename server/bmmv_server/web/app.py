@@ -14,6 +14,7 @@ from bmmv_server import log, metrics
 from bmmv_server.errors import NotFoundError
 from bmmv_server.jobs.budget import CLIENT
 from bmmv_server.settings import Settings
+from bmmv_server.urls.parser import MAX_QUERY_BYTES, query_too_long
 from bmmv_server.web import pages
 from bmmv_server.web.access import Authorize
 from bmmv_server.web.api import create_api
@@ -22,6 +23,7 @@ from bmmv_server.web.paths import path_within_mount
 from bmmv_server.web.repeats import Repeat, Repeats
 from bmmv_server.web.replies import parts, sending
 from bmmv_server.web.replies.picture import Picture
+from bmmv_server.web.replies.problems import problem_for
 from bmmv_server.web.services import Services
 
 logger = logging.getLogger(__name__)
@@ -129,6 +131,8 @@ class App:
         answer: ASGIApp = api
         if method == "OPTIONS":
             answer = table.answer_options(path, Headers(scope=scope))
+        elif len(scope["query_string"]) > MAX_QUERY_BYTES:  # FastAPI would first parse it all.
+            answer = problem_for(query_too_long())
         try:
             await answer(routed, receive, send_and_count)
         except Exception as error:

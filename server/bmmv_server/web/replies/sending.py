@@ -17,7 +17,7 @@ CROSS_ORIGIN = [
     (
         b"access-control-expose-headers",
         b"Content-Range, ETag, Accept-Ranges, Retry-After, Location, Content-Disposition, "
-        b"Bmmv-Natural-Size, Bmmv-New, Bmmv-Draft",
+        b"Bmmv-Natural-Size, Bmmv-New, Bmmv-Draft, Bmmv-Ignored, Bmmv-Faces",
     ),
 ]
 NO_SNIFF = (b"x-content-type-options", b"nosniff")
