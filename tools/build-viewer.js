@@ -11,14 +11,14 @@ const OUTPUT = inStatic("bmmv-img.js");
 const OPTIONS = { bundle: true, write: false, format: "esm", target: "es2022", minify: true };
 // Properties that may have short names: the browser, the worker and the fallback know none of them.
 const INNER = `activeAt alone approach ask changed close density distance draw drawings ended failure
-  feed follow giveWay goal image inside layOut measure missing onchange own painted parts rank release
+  feed follow giveWay goal image inside layOut measure missing onchange own painted parts rank release restyle rigid shrinks
   replyEnd send showPlaceholder stop stored take user users wait want wanted wave waveEnds`;
 
 /** After esbuild, terser saves another twentieth. */
 async function squeezed(options) {
   const mangleProps = new RegExp(`^(${INNER.replace(/\s+/g, "|")})$`);
   const { outputFiles } = await build({ ...OPTIONS, mangleProps, ...options });
-  const compress = { passes: 3, pure_getters: true, unsafe_arrows: true };
+  const compress = { passes: 3, pure_getters: true, unsafe: true, unsafe_arrows: true };
   const { code } = await minify(outputFiles[0].text, { module: true, ecma: 2022, compress });
   return code;
 }

@@ -14,7 +14,9 @@ const PAUSE_MS = 150;
 // Any drawing takes as long as this many pixels more would.
 const OVERHEAD_PIXELS = 2 ** 16;
 const LEAST_HALVED_PIXELS = 2 ** 17;
-const STALL_MS = 3000;
+// The decoder's download has stalled after this many checks. A clock would also count a frozen tab.
+const STALL_CHECKS = 6;
+const CHECK_MS = 500;
 // For this long after the network has failed, the decoder is not asked for again.
 const RETRY_MS = 1000;
 // In a file's header. See docs/format.md.
@@ -38,18 +40,20 @@ async function compile(sharp) {
   const url = decoderUrl(sharp);
   const fetching = new AbortController();
   const chunks = [];
-  let activeAt = performance.now();
-  // While pictures' bytes come, the decoder may only be waiting behind them.
+  let idleChecks = 0;
+  let seenAt = 0;
   const watch = setInterval(() => {
-    if (performance.now() - Math.max(activeAt, lastByteAt) < STALL_MS) return;
-    fetching.abort(new TypeError(`${url} stalled`));
-  }, STALL_MS / 6);
+    // While pictures' bytes come, the decoder may only be waiting behind them.
+    if (seenAt < lastByteAt) idleChecks = 0;
+    seenAt = lastByteAt;
+    if (++idleChecks > STALL_CHECKS) fetching.abort(new TypeError(`${url} stalled`));
+  }, CHECK_MS);
   try {
     const { ok, status, body } = await fetch(url, { priority: "high", signal: fetching.signal });
     if (!ok || !body) throw new Error(`${url} answered ${status}`);
     for (let reader = body.getReader(), chunk; (chunk = (await reader.read()).value);) {
       chunks.push(chunk);
-      activeAt = performance.now();
+      idleChecks = 0;
     }
   } catch (error) {
     setTimeout(() => delete modules[+sharp], RETRY_MS);
@@ -98,9 +102,9 @@ class Thread {
   #timer = 0;
   /** @type {((reply: Reply) => void)[]} */
   #owed = [];
-  // The pictures' requests go out first. A content security policy may allow the page's own files, but no blob.
+  // The pictures' requests go out first. A content security policy may allow files but no blob.
   #worker = nextTask()
-    .then(() => (WORKER_TEXT ? started(workerFromText) : Promise.reject()))
+    .then(() => started(WORKER_TEXT ? workerFromText : workerFromFile))
     .catch(() => started(workerFromFile));
 
   /**

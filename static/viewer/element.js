@@ -151,7 +151,7 @@ class BmmvImg extends HTMLElement {
       const early = Object.getOwnPropertyDescriptor(this, name);
       if (early && Reflect.deleteProperty(this, name)) Reflect.set(this, name, early.value);
     }
-    this.#layout.layOut();
+    this.#layout.restyle();
     this.#showPlaceholder();
     if (this.querySelector("img")?.naturalWidth) this.#showChildren("");
     allowSaving(this, this.#layout.inside, this.#display, () => this.#source);
@@ -191,7 +191,7 @@ class BmmvImg extends HTMLElement {
       this.setAttribute("role", value === "" ? "presentation" : "img");
       this.ariaLabel = value || null;
     } else if (/width|height|style/.test(name)) {
-      if (this.#presence) this.#layout.layOut();
+      if (this.#presence) this.#layout.restyle();
       // Where a style changes the box's size, the observer tells when that has settled.
       if (name === "style") return;
     } else if (name === "placeholder") {

@@ -5,7 +5,11 @@ import { MAX_CANVAS_SIDE } from "./sizes.js";
 //
 // Only a replaced element lets its container shrink when its width is a percentage. So the box takes
 // its least and its natural width from an empty <svg>, which inherits the page's sizes.
-const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-height:0;overflow:clip}:host([hidden]){display:none!important}a,slot,canvas,img,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}svg{display:none;width:inherit;height:inherit;max-width:inherit;max-height:inherit}[name]{outline:1px solid silver;outline-offset:-1px}`;
+const RULES = `:host{display:inline-block;width:fit-content;height:fit-content;min-height:0;overflow:clip}:host([hidden]){display:none!important}a,slot,canvas,img,::slotted(img){display:block;width:100%;height:100%;object-fit:inherit;object-position:inherit}i,svg{display:none;width:inherit;height:inherit;max-width:inherit;max-height:inherit}[name]{outline:1px solid silver;outline-offset:-1px}`;
+
+/** @typedef {{ shrinks: boolean, rigid: boolean }} Styles What the page's styles ask of a box. */
+/** @type {Styles | undefined} */
+let lastStyles;
 
 const MAX_SHEETS = 256;
 /** @type {Map<string, CSSStyleSheet>} Elements of one size share a sheet, which is slow to make. */
@@ -27,6 +31,8 @@ export class Layout {
   #host;
   #root;
   #rule = "";
+  /** @type {Styles | undefined} */
+  #styles;
   /** It is not displayed, so its computed width is the host's as the page wrote it. */
   #probe = document.createElement("i");
   #sizer = document.createElementNS("http://www.w3.org/2000/svg", "svg");
@@ -41,9 +47,29 @@ export class Layout {
   constructor(host) {
     this.#host = host;
     this.#root = host.attachShadow({ mode: "open" });
-    this.#probe.style.cssText = "display:none;width:inherit";
     this.#sizer.ariaHidden = "true";
     this.#root.append(this.inside, this.#sizer, this.#probe);
+  }
+
+  /**
+   * Reading styles is slow after any element's `layOut`. So the box starts with those that were last
+   * read, and elements that start together then all read their own before any is laid out again.
+   */
+  async restyle() {
+    this.#styles ??= lastStyles ?? this.#readStyles();
+    await this.layOut();
+    await this.#readStyles();
+    this.layOut();
+  }
+
+  #readStyles() {
+    const { maxWidth, minWidth } = getComputedStyle(this.#host);
+    return (this.#styles = lastStyles =
+      {
+        shrinks: maxWidth.includes("%"),
+        // In a flex row, an <img> keeps a width that is no percentage.
+        rigid: minWidth === "auto" && !/^[\d.]+%/.test(getComputedStyle(this.#probe).width),
+      });
   }
 
   /** Sizes the box from the attributes, or else from the picture. */
@@ -55,18 +81,15 @@ export class Layout {
     });
     const declared = +width > 0 && +height > 0 && { width: +width, height: +height };
     const shape = declared || own;
-    const { maxWidth, minWidth } = getComputedStyle(host);
     /** @param {string | number} length */
     const css = (length) => (+length >= 0 ? `${length}px` : length);
     // A missing attribute gives NaN, which CSS ignores.
     let rule = `:host{width:${css(width)};${declared ? "" : `height:${css(height)};`}`;
-    if (maxWidth.includes("%")) {
+    if (this.#styles?.shrinks) {
       // With a percentage in it, a fixed width too leaves the container's least width to the <svg>.
       const styled = /^[\d.]+[a-z]+$/.exec(host.style.width);
       rule += `width:calc(${styled ?? css(width)} + 0%)${styled ? "!important" : ""};`;
-      // In a flex row, an <img> keeps a width that is no percentage.
-      const computed = getComputedStyle(this.#probe).width;
-      if (minWidth === "auto" && !/^[\d.]+%/.test(computed)) rule += "flex-shrink:0;";
+      if (this.#styles.rigid) rule += "flex-shrink:0;";
     }
     if (shape) {
       rule += `aspect-ratio:${shape.width}/${shape.height}}a{contain:size}svg{display:block}`;
@@ -90,6 +113,7 @@ export class Layout {
    */
   box() {
     const { inside } = this;
+    this.#readStyles();
     this.layOut();
     if (!this.own && !inside.offsetWidth) this.layOut({ width: MAX_CANVAS_SIDE, height: 0 });
     const style = getComputedStyle(inside);

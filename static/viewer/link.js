@@ -33,7 +33,7 @@ export async function replan() {
   for (const user of users) {
     if (now - user.activeAt < PATIENCE_MS) nearest = Math.min(nearest, user.distance());
   }
-  for (const user of [...users]) if (user.distance() > nearest) user.giveWay();
+  for (const user of users) if (user.distance() > nearest) user.giveWay();
   queue = queue
     .sort((a, b) => a.wave - b.wave)
     .filter(({ user, send }) => user.distance() > nearest || send());

@@ -45,7 +45,8 @@ export function allowSaving(host, inside, display, sourceOf) {
     const url = display.image?.src;
     if (!source || !url?.startsWith("blob:")) return;
     dataTransfer?.setData("DownloadURL", `image/png:${source.name}.png:${url}`);
-    if (source.ordinary && !host.closest("a"))
+    if (source.ordinary && !host.closest("a")) {
       dataTransfer?.setData("text/uri-list", source.ordinary);
+    }
   };
 }

@@ -44,8 +44,6 @@ export function choose(src, srcset, sizes, measure) {
   }));
   if ((src && !slot) || !candidates.length) candidates.push({ url: src, rank: 1, density: 1 });
   candidates.sort((a, b) => a.rank - b.rank);
-  return (
-    candidates.find(({ density }) => density >= devicePixelRatio) ??
-    candidates[candidates.length - 1]
-  );
+  const dense = candidates.find(({ density }) => density >= devicePixelRatio);
+  return dense ?? /** @type {Candidate} */ (candidates.at(-1));
 }

@@ -120,16 +120,19 @@ export class WasmSource {
     const view = this.#view;
     // A file that is made for the box is wanted whole. Without a range, every browser caches it.
     const whole =
-      this.#open || view.listed() || /\/stream($|\?)|[?&](fm|width|height|preset)=/.test(url);
+      this.#afresh ||
+      this.#open ||
+      view.listed() ||
+      /\/stream($|\?)|[?&](fm|width|height|preset)=/.test(url);
     const options = { ...view.request(), cache: this.#afresh ? "reload" : undefined };
     const download = new Download(/** @type {RequestInit} */ (options), view.distance);
     this.#header = undefined;
-    this.#download = download.follow((this.#followed = url), whole || this.#afresh);
+    this.#download = download.follow((this.#followed = url), whole);
     if (!this.#afresh) divide(download, url, view, whole && this.#hasParts);
     const { width, height } = view.box();
     const pixels = Math.min(width, innerWidth * devicePixelRatio) * height;
     const first = download.waveEnds.at(-1) ?? Math.ceil(pixels * FIRST_RANGE);
-    download.want(whole || this.#afresh ? Infinity : Math.max(HEADER_BYTES, first));
+    download.want(whole ? Infinity : Math.max(HEADER_BYTES, first));
   }
 
   /**
@@ -211,7 +214,7 @@ export class WasmSource {
       this.#steer();
       const download = this.#download;
       let header = this.#header;
-      const steady = header && view.drawn && before === this.#followed;
+      const steady = view.drawn && before === this.#followed;
       if (steady && header && JSON.stringify(this.#aim(header)) === this.#reached) return;
       this.#header = download.failure = undefined;
       let aim;
@@ -225,11 +228,10 @@ export class WasmSource {
       this.#header = header;
       this.#reached = JSON.stringify(aim);
       this.name = nameOf(this.#url, download.headers);
-      if (this.#open)
-        this.ordinary = ordinary(
-          this.#followed.replace(/&(have|q|quality)=[^&]*/, ""),
-          header.opaque ? "jpg" : "png",
-        );
+      if (this.#open) {
+        const url = this.#followed.replace(/&(have|q|quality)=[^&]*/, "");
+        this.ordinary = ordinary(url, header.opaque ? "jpg" : "png");
+      }
     }
   }
 }

@@ -14,6 +14,16 @@ def test_its_box_is_that_of_an_img_before_and_after_the_script(embedding):
     check_layouts(embedding)
 
 
+def test_a_new_element_has_its_box_at_once(embedding, image):
+    embedding.open(tag(f"{image.path}.bmmv", 75, 'style="max-width: 100%"'))
+    measured = embedding.evaluate("""() => {
+      const element = Object.assign(document.createElement("bmmv-img"), { width: 90, height: 60 });
+      document.body.append(element);
+      return [element.offsetWidth, element.offsetHeight];
+    }""")
+    assert measured == [90, 60]
+
+
 def test_the_box_is_kept_from_before_the_script_to_the_last_byte(embedding, relay, image):
     relay.files["/photo.png"] = png(image.pixels)
     relay.allow(0)
