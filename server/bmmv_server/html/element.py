@@ -30,7 +30,6 @@ def element(layout: Layout, alt: str, priority: bool, sizes: str | None) -> Html
         return img.img(layout, alt, priority)  # A .bmmv file holds one frame of pixels.
     if priority and layout.placeholder and info and info.sketch:
         layout = replace(layout, placeholder=info.sketch)
-    styles = [layout.fits_inside and "object-fit:contain", layout.attributes.get("style")]
     attributes = {
         "src": _url(layout, layout.src_width),
         "srcset": layout.srcset(fm="bmmv", auto=None),
@@ -41,7 +40,7 @@ def element(layout: Layout, alt: str, priority: bool, sizes: str | None) -> Html
         "placeholder": layout.placeholder,
         **({"fetchpriority": "high"} if priority else {"loading": "lazy"}),
         **layout.attributes,
-        "style": ";".join(str(style) for style in styles if style) or None,
+        "style": layout.style(),
     }
     # Only the browser can work out the caller's `sizes`, so no preload could name the right width.
     preloads = _preloads(layout) if priority and not sizes else ""
@@ -58,15 +57,11 @@ def _box_holder(layout: Layout) -> str:
     width, height = layout.width, layout.height
     if not (width and height):
         return ""
-    fit = "contain" if layout.fits_inside else "cover"
-    background = (
-        layout.placeholder and f"background:url({layout.placeholder}) center/{fit} no-repeat"
-    )
     return (
         '<template shadowrootmode="open"><style>'
         ":host{display:inline-block;width:fit-content;height:fit-content;min-height:0;"
         f"overflow:clip;aspect-ratio:{width}/{height}}}:host([hidden]){{display:none}}"
-        f"slot{{display:block;height:100%;contain:size;{background or ''}}}"
+        f"slot{{display:block;height:100%;contain:size;{layout.background}}}"
         "svg{display:block;width:inherit;height:inherit;max-width:inherit;max-height:inherit}"
         f'</style><slot></slot><svg width="{width}" height="{height}"></svg></template>'
     )

@@ -39,12 +39,6 @@ def _other_autos(layout: Layout) -> list[str]:
 
 
 def _img(layout: Layout, alt: str, priority: bool, auto: object) -> str:
-    fit = "contain" if layout.fits_inside else "cover"
-    styles = [
-        layout.fits_inside and "object-fit:contain",
-        layout.placeholder and f"background:url({layout.placeholder}) center/{fit} no-repeat",
-        layout.attributes.get("style"),
-    ]
     attributes = {
         "src": layout.url(layout.src_width, auto=auto),
         "srcset": layout.srcset(auto=auto),
@@ -54,6 +48,6 @@ def _img(layout: Layout, alt: str, priority: bool, auto: object) -> str:
         "height": layout.height,
         **({"fetchpriority": "high"} if priority else {"loading": "lazy", "decoding": "async"}),
         **layout.attributes,
-        "style": ";".join(str(style) for style in styles if style) or None,
+        "style": layout.style(layout.background),
     }
     return tag("img", attributes)

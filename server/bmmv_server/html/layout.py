@@ -58,6 +58,19 @@ class Layout:
         """Whether the picture may leave a part of its box empty."""
         return self.ratio is not None and self.options.get("fit") in _FITS_INSIDE
 
+    @property
+    def background(self) -> str:
+        """The CSS that shows the placeholder, if there is one."""
+        if not self.placeholder:
+            return ""
+        fit = "contain" if self.fits_inside else "cover"
+        return f"background:url({self.placeholder}) center/{fit} no-repeat"
+
+    def style(self, extra: str = "") -> str | None:
+        """The caller's own style comes last, and so outranks the rest."""
+        styles = [self.fits_inside and "object-fit:contain", extra, self.attributes.get("style")]
+        return ";".join(str(style) for style in styles if style) or None
+
     def url(self, width: int | None, **options: object) -> str:
         """`options` replace the caller's, and None removes one."""
         height = max(_whole(width / self.ratio), 2) if width and self.ratio else None
