@@ -22,6 +22,13 @@ def test_the_size_is_that_which_a_budget_left():
     assert opened(picture.data).size == (picture.width, picture.height) < (451, 300)
 
 
+def test_a_webp_with_a_budget_is_packed_more_tightly():
+    usual, limited = (
+        render(file_of(CAT), f"fm=webp&q=60{more}") for more in ("", "&max_bytes=90k")
+    )
+    assert len(limited.data) < len(usual.data)
+
+
 def test_errors_name_their_cause(tmp_path):
     with pytest.raises(bmmv.OptionError, match="w must"):
         render(file_of(CAT), "w=wide")

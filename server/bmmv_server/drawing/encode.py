@@ -101,6 +101,7 @@ def _writing(recipe: Recipe, facts: Facts) -> Writing:
         notices=Notices(facts.copyright, facts.author),
         progressive=recipe.progressive and not recipe.tiled,
         effort="quick" if recipe.draft else "usual",
+        has_budget=recipe.max_bytes is not None,
         chroma=recipe.chroma,
         swatches=recipe.swatches,
     )

@@ -11,6 +11,8 @@ _LOSSLESS_EFFORTS = {"quick": (1, 10), "usual": (4, 85), "best": (5, 85)}
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
     effort = "quick" if pixels[..., 0].size > LARGE_PIXELS else writing.effort
+    if writing.has_budget and effort == "usual":
+        effort = "best"
     image = palette.indexed(pixels, writing.quality) if writing.indexed else as_image(pixels)
     lossless = writing.lossless or writing.indexed
     method, quality = _LOSSLESS_EFFORTS[effort] if lossless else (_METHODS[effort], writing.quality)
