@@ -22,11 +22,10 @@ def test_the_size_is_that_which_a_budget_left():
     assert opened(picture.data).size == (picture.width, picture.height) < (451, 300)
 
 
-def test_a_webp_with_a_budget_is_packed_more_tightly():
-    usual, limited = (
-        render(file_of(CAT), f"fm=webp&q=60{more}") for more in ("", "&max_bytes=90k")
-    )
-    assert len(limited.data) < len(usual.data)
+def test_a_webp_that_a_budget_binds_looks_better_than_a_usual_one_as_long():
+    usual = render(file_of(CAT), "fm=webp&q=60").data
+    limited = render(file_of(CAT), f"fm=webp&q=90&max_bytes={len(usual)}").data
+    assert psnr(pixels_of(limited), CAT) > psnr(pixels_of(usual), CAT)
 
 
 def test_errors_name_their_cause(tmp_path):

@@ -101,7 +101,6 @@ def _writing(recipe: Recipe, facts: Facts) -> Writing:
         notices=Notices(facts.copyright, facts.author),
         progressive=recipe.progressive and not recipe.tiled,
         effort="quick" if recipe.draft else "usual",
-        has_budget=recipe.max_bytes is not None,
         chroma=recipe.chroma,
         swatches=recipe.swatches,
     )
@@ -113,7 +112,8 @@ def _within(budget: int, recipe: Recipe, writer: Writer, writing: Writing) -> Dr
     sides: dict[bytes, int] = {}
 
     def written(side: int, quality: int) -> bytes:
-        sides[data := writer(side, writing._replace(quality=quality))] = side
+        tried = writing._replace(quality=quality, is_tight=(side, quality) != (long_side, best))
+        sides[data := writer(side, tried)] = side
         return data
 
     data = best_within(

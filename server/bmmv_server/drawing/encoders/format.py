@@ -35,8 +35,8 @@ class Writing(NamedTuple):
     notices: Notices = Notices()
     progressive: bool = True
     effort: Effort = "usual"
-    has_budget: bool = False
-    """Whether the bytes that it saves go into a better picture, as under `max_bytes`."""
+    is_tight: bool = False
+    """Whether `max_bytes` binds, so that the bytes that it saves go into a better picture."""
     chroma: str | None = None
     """Such as 4:2:0. None leaves it to the encoder."""
     indexed: bool = False

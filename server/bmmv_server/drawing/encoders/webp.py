@@ -11,7 +11,7 @@ _LOSSLESS_EFFORTS = {"quick": (1, 10), "usual": (4, 85), "best": (5, 85)}
 
 def write(pixels: Pixels, writing: Writing) -> bytes:
     effort = "quick" if pixels[..., 0].size > LARGE_PIXELS else writing.effort
-    if writing.has_budget and effort == "usual":
+    if writing.is_tight and effort == "usual":
         effort = "best"
     image = palette.indexed(pixels, writing.quality) if writing.indexed else as_image(pixels)
     lossless = writing.lossless or writing.indexed
