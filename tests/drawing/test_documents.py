@@ -98,6 +98,19 @@ def test_a_page_of_a_pdf():
     assert np.allclose(edited(pdf(), "page=2&rect=0,60,40,20"), (0, 255, 0, 255), atol=4)
 
 
+def test_a_pdf_shows_what_is_filled_into_its_form():
+    form = b"""%PDF-1.4
+1 0 obj<</Type/Catalog/Pages 2 0 R/AcroForm<</Fields[4 0 R]>>>>endobj
+2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj
+3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 40 20]/Annots[4 0 R]>>endobj
+4 0 obj<</Subtype/Widget/FT/Tx/T(name)/V(x)/Rect[0 0 40 20]/AP<</N 5 0 R>>>>endobj
+5 0 obj<</Subtype/Form/BBox[0 0 40 20]/Length 14>>stream
+0 0 10 20 re f
+endstream endobj
+trailer<</Root 1 0 R>>"""
+    assert edited(form, "w=80")[20, :, 1].tolist() == [0] * 20 + [255] * 60
+
+
 @pytest.mark.parametrize(
     ("file", "options", "words"),
     [

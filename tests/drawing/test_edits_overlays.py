@@ -8,6 +8,10 @@ import matplotlib
 import numpy as np
 import pytest
 from drawing_rig import box_of, edited, file_of, flat
+from fontTools.fontBuilder import FontBuilder
+from fontTools.ttLib import newTable
+from fontTools.ttLib.tables.sbixGlyph import Glyph
+from fontTools.ttLib.tables.sbixStrike import Strike
 
 from bmmv import OptionError
 from bmmv_server import render
@@ -149,6 +153,46 @@ def test_styles_and_a_folder_of_fonts(tmp_path):
     assert bold.sum() > 1.4 * usual.sum()
     assert np.array_equal(by_family, by_file)
     assert box_of(by_file)[0] < box_of(usual)[0] - 25
+
+
+def test_a_font_of_bitmaps_gives_colour_emoji(tmp_path):
+    font, names = FontBuilder(1000), [".notdef", "emoji"]
+    font.setupGlyphOrder(names)
+    font.setupCharacterMap({0x1F389: "emoji"})
+    font.setupHorizontalMetrics(dict.fromkeys(names, (1000, 0)))
+    font.setupHorizontalHeader(ascent=1000, descent=0)
+    font.setupNameTable({"familyName": "Own Emoji", "styleName": "Regular"})
+    font.setupMaxp()
+    strike, red = Strike(ppem=64), file_of(flat((255, 0, 0, 255), 64, 64))
+    strike.glyphs["emoji"] = Glyph("emoji", graphicType="png ", imageData=red)
+    font.font["sbix"] = newTable("sbix")
+    font.font["sbix"].strikes = {64: strike}
+    font.save(tmp_path / "emoji.ttf")
+    drawn = edited(CARD, f"txt={quote('🎉')}&txt-size=40&txt-font=Own Emoji", fonts=tmp_path)
+    assert (drawn == (255, 0, 0, 255)).all(axis=2).sum() > 30 * 30
+
+
+def test_an_svg_has_the_folders_fonts_before_any_text_asks_for_them(tmp_path):
+    shutil.copy(Path(matplotlib.get_data_path(), "fonts/ttf/cmb10.ttf"), tmp_path)
+    drawing = b'<svg><text y="50" font-size="40" font-family="cmb10">Sale</text></svg>'
+    first = edited(drawing, "", fonts=tmp_path)
+    ink("txt=a", fonts=tmp_path)
+    assert np.array_equal(first, edited(drawing, "", fonts=tmp_path))
+    assert not np.array_equal(first, edited(drawing.replace(b"cmb10", b"none"), ""))
+
+
+@pytest.mark.parametrize("letter", ["कि", "क्ष", "🇫🇷", "👩\u200d💻", "👍🏽"])
+def test_text_is_cut_between_whole_letters(letter):
+    def shown(text, more=""):
+        return ink(f"txt={quote(text)}&txt-size=20&{more}").tobytes()
+
+    wholes = {shown(letter * count) for count in range(1, 10)}
+    for width in range(60, 90, 5):
+        assert shown(letter * 20, f"txt-clip=start&txt-width={width}") in wholes
+
+
+def test_a_rotated_watermark_is_shrunk_to_fit_too(source):
+    assert box_of(ink("mark=large.png&mark-rot=90", source=source)) == (171, 5, 195, 95)
 
 
 def test_what_cannot_be_followed_is_named(source, tmp_path):

@@ -138,6 +138,8 @@ def test_what_changes_nothing_is_ignored():
         ("auto=format,redeye", "auto=redeye"),
         ("fit=fill&fill=gen", "fill=gen"),
         ("fm=mp4", "fm=mp4"),
+        ("fm=pdf", "fm=pdf"),
+        ("pdf-annotation=false", "pdf-annotation=false"),
         ("bri=101", "bri must be a number from -100 to 100"),
         ("pad=20&w=40", "pad leaves no room"),
         ("border=4", "border must"),

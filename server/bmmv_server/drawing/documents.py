@@ -16,7 +16,6 @@ from bmmv.sizes import Region
 from bmmv_server.drawing import svg
 from bmmv_server.drawing.limits import MAX_PAGES
 from bmmv_server.drawing.step import Size
-from bmmv_server.drawing.typesetting import add_default_font
 from bmmv_server.drawing.vips import from_vips, vips
 
 _MAX_PAGE_PIXELS = 1 << 30
@@ -53,7 +52,6 @@ class SvgDrawing:
             f'viewBox="{" ".join(map(str, region))}" preserveAspectRatio="none">'
         )
         data = f"{self._prologue}{outer}{self._drawing}</svg>".encode("latin-1")
-        add_default_font()
         try:
             return from_vips(vips().Image.svgload_buffer(data, dpi=96, scale=72 / 96))
         except vips().Error as error:
@@ -78,8 +76,12 @@ class PdfPage:
             closing(PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR)) as bitmap,
         ):
             bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
-            page = document[self._number - 1]
-            raw.FPDF_RenderPageBitmap(bitmap, page, *map(round, place), 0, flags)
+            document.init_forms()
+            view = bitmap, document[self._number - 1], *map(round, place), 0, flags
+            raw.FPDF_RenderPageBitmap(*view)
+            if document.formenv:  # What is filled in, without a viewer's tint on each field.
+                raw.FPDF_RemoveFormFieldHighlight(document.formenv)
+                raw.FPDF_FFLDraw(document.formenv, *view)
             return np.array(bitmap.to_numpy())
 
 

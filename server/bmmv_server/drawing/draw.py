@@ -19,6 +19,7 @@ from bmmv_server.drawing.plan import source_reduction, uses_original
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.drawing.step import WHITE, Look, Scene, edited
 from bmmv_server.drawing.steps.background import Background
+from bmmv_server.drawing.typesetting import add_fonts
 
 
 def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
@@ -27,6 +28,9 @@ def draw(recipe: Recipe, facts: Facts, inputs: Inputs) -> Drawn:
         return _passed_on(recipe, inputs)
     if recipe.as_is and inputs.original and (drawn := original_as_is(inputs.original, facts)):
         return drawn
+    images = facts, *(each for each, _ in inputs.overlays.values())
+    if any(each.original_format == "svg" for each in images):
+        add_fonts(inputs.fonts)
     drawn = (_animated if recipe.animated else _still)(recipe, facts, inputs)
     headers = {name: text for finder in recipe.finders for name, text in finder.headers.items()}
     if ignored := [name for step in recipe.steps for name in step.ignored(inputs.fonts)]:

@@ -8,7 +8,7 @@ from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any, NamedTuple
-from unicodedata import bidirectional
+from unicodedata import bidirectional, category, combining
 
 from PIL import Image
 
@@ -30,6 +30,9 @@ _RESPELT = (
     ("(semi|demi|extra|ultra) *(?=bold|light|condensed)", r"\1-"),
     ("demi(?!-)", "semi-bold"),
 )
+_FLAG_OR_CHARACTER = re.compile("[\U0001f1e6-\U0001f1ff]{2}|.", re.DOTALL)
+_EMOJI_PART = re.compile("[\u200d\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]")
+_JOINER, _VIRAMA = "\u200d", 9
 _TRIAL_SIZE = 12
 """Text is first set this small, to learn cheaply whether it is within the limit."""
 _TRIAL_LETTERS = 50
@@ -60,14 +63,15 @@ class Block(NamedTuple):
 
 
 @cache
-def add_default_font() -> None:
+def add_fonts(folder: Path | None) -> dict[str, str]:
+    """The default font and the folder's, for text and for SVGs. Gives the folder's by file name."""
     _added(Path(str(distribution("fontpkg-noto-sans").locate_file("fontpkg_noto_sans"))))
+    return _added(folder) if folder else {}
 
 
 def font_named(name: str, folder: Path | None) -> str:
     """Pango's description of a family with any styles, or of a file in the folder."""
-    add_default_font()
-    name = (_added(folder) if folder else {}).get(name.casefold(), name)
+    name = add_fonts(folder).get(name.casefold(), name)
     found = _STYLES.search(name)
     family, styles = (name[: found.start()], found[0].lower()) if found else (name, "")
     for spelling, pangos in _RESPELT:
@@ -110,17 +114,32 @@ def shrunk_line(text: str, font: Font, width: float) -> Block:
 
 def clipped_line(text: str, font: Font, width: float, end: str, ellipsis: str) -> Block:
     """Letters give way to the ellipsis at the start, the middle or the end."""
+    letters = _letters(text)
 
     def without(count: int) -> str:
-        kept = len(text) - count
+        kept = len(letters) - count
         first = {"start": 0, "middle": kept - kept // 2, "end": kept}[end]
-        return text[:first].rstrip() + ellipsis + text[first + count :].lstrip() if count else text
+        before, after = "".join(letters[:first]), "".join(letters[first + count :])
+        return before.rstrip() + ellipsis + after.lstrip() if count else text
 
     def fits(count: int) -> bool:
         return _width_of(without(count), font) <= width
 
-    count = 0 if fits(0) else bisect_left(range(len(text) - 1), True, key=fits)
+    count = 0 if fits(0) else bisect_left(range(len(letters) - 1), True, key=fits)
     return _line(without(count), font, width)
+
+
+def _letters(text: str) -> list[str]:
+    """As a reader counts them: a letter with its accents, an Indic syllable, or a whole emoji."""
+    letters: list[str] = []
+    for part in _FLAG_OR_CHARACTER.findall(text):
+        last = letters[-1][-1] if letters else ""
+        clings = category(part[0]).startswith("M") or _EMOJI_PART.match(part)
+        if last and (clings or last == _JOINER or combining(last) == _VIRAMA):
+            letters[-1] += part
+        else:
+            letters.append(part)
+    return letters
 
 
 def _line(text: str, font: Font, width: float) -> Block:
@@ -170,7 +189,8 @@ def _added(folder: Path) -> dict[str, str]:
         if file.suffix.lower() in _FONT_SUFFIXES:
             # One damaged font should not take all text down with it.
             with suppress(OSError, vips().Error):
+                vips().Image.text("a", font=f"{DEFAULT_FAMILY}, 8", fontfile=str(file))
+                # Pillow opens no font of bitmaps, such as colour emoji, which Pango has by now.
                 family, style = ImageFont.truetype(file).getname()
-                vips().Image.text("a", font=f"{family}, 8", fontfile=str(file))
                 names[file.name.casefold()] = names[file.stem.casefold()] = f"{family},{style}"
     return names

@@ -65,8 +65,9 @@ class Mark(Step):
         else:
             frame, pad = Frame(image.size[0] * unit), round(2 * self.mark_pad * unit)
             room = max(size[0] - pad, size[0] // 2, 1), max(size[1] - pad, size[1] // 2, 1)
-        mark = image.drawn(frame, room)
-        return mark.rotate(self.mark_rot, Image.Resampling.BICUBIC, expand=True)
+        mark = image.drawn(frame, room).rotate(self.mark_rot, Image.Resampling.BICUBIC, expand=True)
+        mark.thumbnail(room)
+        return mark
 
 
 def _tiled(mark: Image.Image, size: Size, gap: int) -> Image.Image:

@@ -14,10 +14,11 @@ _EFFECTS = {
 }
 _DEFAULTS = {"nr": "20", "nrs": "20"}
 _VALUES = {
-    "fm": ("jp2", "jxr", "mp4", "webm", "spritesheet"),
+    "fm": ("jp2", "jxr", "mp4", "webm", "spritesheet", "pdf"),
     "auto": ("redeye", "true"),
     "cs": ("adobergb1998",),
     "fill": ("gen", "generative", "gradient"),
+    "pdf-annotation": ("false", "0"),
 }
 _SWITCHED_OFF = ("", "0", "0.0", "false")
 _MAY_BE_SWITCHED_OFF = _EFFECTS | {
@@ -25,7 +26,7 @@ _MAY_BE_SWITCHED_OFF = _EFFECTS | {
     *("palette", "fill", "page"),
 }
 
-UNSUPPORTED = dict.fromkeys(sorted(_EFFECTS), UNREAD)
+UNSUPPORTED = dict.fromkeys(sorted({*_EFFECTS, "pdf-annotation"}), UNREAD)
 
 
 def sifted(pairs: list[tuple[str, str]]) -> tuple[list[tuple[str, str]], tuple[str, ...]]:
