@@ -1,9 +1,11 @@
 """A folder of images, served in imgix's dialect."""
 
+import io
 import os
 import shutil
 import time
 
+import numpy as np
 import pytest
 from imgix import UrlBuilder
 from PIL import Image
@@ -190,3 +192,29 @@ def test_a_picture_is_the_same_whether_or_not_its_file_has_been_encoded(site):
 def test_a_source_that_is_no_folder_stops_the_start(tmp_path):
     done = run_bmmv("serve", "--port", 0, "--source", tmp_path / "absent", store=tmp_path / "s")
     assert (done.returncode, "is not a folder" in done.stderr) == (2, True)
+
+
+def test_a_file_that_showed_while_half_written_is_soon_read_again(start, tmp_path):
+    first, *frames = (Image.open(io.BytesIO(noise(60, 40))) for _ in range(3))
+    moving = {"save_all": True, "append_images": frames}
+    files = {kind: saved(np.asarray(first), kind, **moving) for kind in ("gif", "png", "webp")}
+    files |= {"svg": SVG, "bmmv": bmmv.encode(noise(60, 40))}
+    (folder := tmp_path / "photos").mkdir()
+    server = start(source=folder, source_seconds=3600)
+    for kind, content in files.items():
+        (folder / f"whole.{kind}").write_bytes(content)
+        # A WebP shows only if it stops between two frames.
+        end = content.rindex(b"ANMF") if kind == "webp" else -12
+        (folder / f"late.{kind}").write_bytes(content[:end])
+        assert server.http.get(f"/i/late.{kind}").headers["cache-control"] == "public, max-age=60"
+        (folder / f"late.{kind}").write_bytes(content)
+
+    def is_whole(kind):
+        late, whole = (server.http.get(f"/i/{name}.{kind}") for name in ("late", "whole"))
+        assert whole.headers["cache-control"] == "public, max-age=3600"
+        return (late.content, late.headers["cache-control"]) == (
+            whole.content,
+            "public, max-age=3600",
+        )
+
+    eventually(lambda: all(map(is_whole, files)))

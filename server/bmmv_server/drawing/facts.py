@@ -35,6 +35,8 @@ class Facts(NamedTuple):
     """Exif's, which has been applied to the upright picture."""
     pages: tuple[tuple[int, int], ...] = ()
     """The size of each page of a PDF."""
+    lacks_end: bool = False
+    """Its file shows a picture but stops short, so it may still be being written."""
 
     @property
     def has_alpha(self) -> bool:

@@ -29,6 +29,8 @@ _PATIENCE_SECONDS = 2
 """A known picture waits no longer than this for the source to say whether it has changed."""
 _DOWN_SECONDS = 5
 """A source that failed is asked again after this long."""
+_UNFINISHED_SECONDS = 1
+"""A file that may be half written is asked for again after this long."""
 
 logger = logging.getLogger(__name__)
 
@@ -203,11 +205,19 @@ class Source:
     def _file(self, path: str, record: Record) -> SourceFile:
         lifetime = record.lifetime(self._settings)
         seconds = 0 if lifetime.audience == "no-store" else self._settings.source_seconds
+        if record.facts.lacks_end:
+            seconds = min(seconds, _UNFINISHED_SECONDS)
+            lifetime = _shortened(lifetime)
         left = record.checked + seconds - time.time()
         return SourceFile(self, path, record, record.facts, lifetime, time.monotonic() + left)
 
 
 def _stand_in(known: SourceFile, seconds: float) -> SourceFile:
-    """The file as it last was. Nobody may keep that for long."""
-    lifetime = known.lifetime._replace(seconds=min(known.lifetime.seconds or 0, 60))
+    """The file as it last was."""
+    lifetime = _shortened(known.lifetime)
     return replace(known, lifetime=lifetime, trusted_until=time.monotonic() + seconds)
+
+
+def _shortened(lifetime: Lifetime) -> Lifetime:
+    """Nobody may keep for long what is likely to be outdated."""
+    return lifetime._replace(seconds=min(lifetime.seconds or 0, 60))
