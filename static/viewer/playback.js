@@ -107,7 +107,9 @@ export async function play(download, aimFor, view, signal) {
       if (sketch) reduction += 2;
       const rect = reduced(header.region, reduction);
       const bitmap = await decoder.draw(reduction, rect, last && !sketch ? aim.extent : rect);
-      if (!last) await inStep(download);
+      // A last drawing waits for no other, but others may be waiting for it.
+      const frame = inStep(download);
+      if (!last) await frame;
       signal.throwIfAborted();
       view.paint(bitmap, sketch ? 1 : (drawn = fed));
       drawnReduction = reduction;

@@ -66,25 +66,30 @@ def test_every_picture_on_the_screen_is_clear_before_any_is_whole(embedding, rel
     assert relay.sent == sum(len(image.rendition(width)) for width in [*WIDTHS, 330])
 
 
-@pytest.mark.parametrize("end", ["the last comes", "patience ends"])
-def test_first_drawings_wait_a_little_for_the_last_picture(embedding, relay, image, end):
+@pytest.mark.parametrize(
+    ("width", "comes"), [(327, True), (75, True), (327, False)], ids=["part", "whole", "never"]
+)
+def test_first_drawings_wait_a_little_for_the_last_picture(embedding, relay, image, width, comes):
     shown = "[...document.querySelectorAll('bmmv-img')].filter(shownBy).length"
+    body = "".join(tag(f"{image.path}.bmmv", each) for each in (321, 324, width))
     last = threading.Event()
+
+    def hold_the_last(target, reply):
+        if f"width={width}" in target:
+            last.wait()
+        hold_later_parts(target, reply)
+
     with holding(relay, ("part=2", "part=3")):
-        hold = relay.tamper
-        relay.tamper = lambda target, reply: (
-            last.wait() if target.endswith(f"{WIDTHS[-1]}&part=1") else hold(target, reply)
-        )
+        hold_later_parts, relay.tamper = relay.tamper, hold_the_last
         try:
-            embedding.open(screenful(image), before=WATCHED + DRAWINGS_WATCHED)
+            embedding.open(body, before=WATCHED + DRAWINGS_WATCHED)
             embedding.until("drawings === 2")
             assert embedding.evaluate(shown) == 0
-            if end == "the last comes":
+            if comes:
                 last.set()
-                embedding.until(f"{shown} === 3")
             else:
                 embedding.evaluate("endPatience()")
-                embedding.until(f"{shown} === 2")
+            embedding.until(f"{shown} === {2 + comes}")
         finally:
             last.set()
 
