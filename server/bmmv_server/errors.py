@@ -1,6 +1,11 @@
 """The service's own refusals, beside those of the codec. Each message is safe to show."""
 
-from bmmv.errors import Error
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from bmmv.errors import Error, LimitError
 
 
 class BadRequestError(Error):
@@ -61,3 +66,13 @@ class SourceTimeoutError(SourceError):
 
 class CrashError(Error):
     """A job kept bringing down the process that ran it."""
+
+
+@contextmanager
+def opened_for_reading(path: Path) -> Iterator[BinaryIO]:
+    """So that the codec's errors name no path, and call a limit by its setting."""
+    try:
+        with path.open("rb") as file:
+            yield file
+    except LimitError as error:
+        raise LimitError(str(error).replace("max_pixels", "BMMV_MAX_PIXELS")) from None

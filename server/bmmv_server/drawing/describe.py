@@ -10,6 +10,7 @@ from bmmv.reading import inspect
 from bmmv_server.drawing import svg
 from bmmv_server.drawing.documents import is_pdf, page_sizes
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.errors import opened_for_reading
 
 _END_BYTES = 1024
 _SVG_END = re.compile(rb"</([\w.-]+:)?svg\s*>", re.IGNORECASE)
@@ -24,12 +25,8 @@ def describe(path: Path, max_pixels: int) -> Facts:
     if is_pdf(path):
         pages = page_sizes(path)
         return Facts("", *pages[0], 3, None, length, "pdf", pages=pages)
-    # An open file, so that no error names a path.
-    with path.open("rb") as file:
-        try:
-            details = asdict(inspect(file, max_pixels))
-        except bmmv.LimitError as error:
-            raise bmmv.LimitError(str(error).replace("max_pixels", "BMMV_MAX_PIXELS")) from None
+    with opened_for_reading(path) as file:
+        details = asdict(inspect(file, max_pixels))
         kind = details.pop("format")
         details["lacks_end"] = _lacks_end(file, kind, length)
     return Facts("", encoded=None, original_bytes=length, original_format=kind, **details)

@@ -67,6 +67,11 @@ def needs(recipe: Recipe, facts: Facts, overlays: Iterable[Facts] = ()) -> Needs
     )
 
 
+def bytes_per_pixel(method: str) -> int:
+    """Peak memory to encode or decode. The papers' methods work in NumPy's doubles."""
+    return 16 if method == "bmmv" else 200
+
+
 def _overlay_pixels(facts: Facts) -> int:
     if facts.is_document:
         return DOCUMENT_MEMORY // 16
@@ -87,12 +92,12 @@ def _loading(recipe: Recipe, facts: Facts, frames: int) -> Needs:
         per_pixel, per_second = (6 + (10 >> reduction), 2e8) if _is_jpeg(facts) else (16, 4e7)
         pixels = facts.width * facts.height
         return Needs(0, True, length + pixels * per_pixel, pixels * frames / per_second)
-    area, per_pixel = recipe.region.reduced(reduction), 16
+    area = recipe.region.reduced(reduction)
     if facts.encoded.method != "bmmv":
-        area, per_pixel = Region(0, 0, facts.width, facts.height).reduced(min(reduction, 3)), 200
+        area = Region(0, 0, facts.width, facts.height).reduced(min(reduction, 3))
     length, pixels = stored_length(recipe, facts), area.width * area.height
-    memory = 2 * length + pixels * per_pixel + _TILE_MEMORY * recipe.tiled
-    return Needs(length, False, memory, pixels / 2e7)
+    memory = 2 * length + pixels * bytes_per_pixel(facts.encoded.method)
+    return Needs(length, False, memory + _TILE_MEMORY * recipe.tiled, pixels / 2e7)
 
 
 def _encoding(recipe: Recipe, pixels: int) -> tuple[int, float]:

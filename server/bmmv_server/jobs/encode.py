@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bmmv
 from bmmv.options import check_encoder
+from bmmv_server.drawing.plan import bytes_per_pixel
 from bmmv_server.errors import (
     CrashError,
     StoreDamagedError,
@@ -27,11 +28,6 @@ MAX_STARTS = 20
 """Ends the loop of a file that brings down its whole container. Restarts alone stay far below."""
 
 logger = logging.getLogger(__name__)
-
-
-def bytes_per_pixel(method: str) -> int:
-    """Peak memory to encode or decode. The papers' methods work in NumPy's doubles."""
-    return 16 if method == "bmmv" else 200
 
 
 def encode_memory(upload: Upload) -> int:

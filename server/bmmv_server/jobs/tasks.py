@@ -1,9 +1,7 @@
 """What a child process does with an upload."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 import bmmv
 from bmmv import methods
@@ -11,6 +9,7 @@ from bmmv.encoder import encode_image
 from bmmv.methods.interface import Shape
 from bmmv.options import EncodeOptions
 from bmmv.reading import Details, probe
+from bmmv_server.errors import opened_for_reading
 
 _HEADER_BYTES = 256
 
@@ -28,7 +27,7 @@ def warm_up() -> None:
 
 def measure(path: Path, options: EncodeOptions, max_pixels: int) -> tuple[int, int]:
     """The width and height, or a refusal of whatever the header already rules out."""
-    with _opened(path) as file:
+    with opened_for_reading(path) as file:
         width, height, channels, _ = probe(file, max_pixels)
     methods.check(options, Shape(height, width, channels))
     return width, height
@@ -43,19 +42,9 @@ def encode(
         data = path.read_bytes()
         bmmv.decode(data, max_pixels=max_pixels)
         return Product(data, [])
-    with _opened(path) as file:
+    with opened_for_reading(path) as file:
         data, picture = encode_image(file, options, max_pixels=max_pixels, encoder=encoder)
     return Product(data, list(picture.warnings), picture.details)
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
-    """So that a refusal names no path, and calls a limit by its setting."""
-    try:
-        with path.open("rb") as file:
-            yield file
-    except bmmv.LimitError as error:
-        raise bmmv.LimitError(str(error).replace("max_pixels", "BMMV_MAX_PIXELS")) from None
 
 
 def _is_whole_bmmv(path: Path, highest_version: int) -> bool:

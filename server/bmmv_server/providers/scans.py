@@ -11,10 +11,11 @@ from bmmv_server.cache.caches import Caches
 from bmmv_server.cache.disk import disk_needed
 from bmmv_server.cache.pinned import Pinned
 from bmmv_server.drawing.facts import Facts
+from bmmv_server.drawing.plan import bytes_per_pixel
 from bmmv_server.drawing.recipe import Recipe
 from bmmv_server.jobs import tasks
 from bmmv_server.jobs.budget import Budget
-from bmmv_server.jobs.encode import bytes_per_pixel, describe_file
+from bmmv_server.jobs.encode import describe_file
 from bmmv_server.jobs.sandbox import Sandbox
 from bmmv_server.providers.interface import Image
 from bmmv_server.settings import Settings

@@ -1,8 +1,8 @@
 // Requests to the server. Each sends the API key, and asks for it when the server does.
 /** @import { Description, Listing } from "../types.js" */
 import { accepted, persist } from "../../viewer/http.js";
+import { sleep } from "../../viewer/tasks.js";
 import { keyAfterRejection, keyState } from "./key-dialog.js";
-import { sleep } from "./timing.js";
 import { serverUrl } from "./urls.js";
 
 const FIRST_POLL_MS = 40;

@@ -1,7 +1,7 @@
 // Texts with a button that copies them.
 /** @import { Parts, Snippet } from "../types.js" */
+import { sleep } from "../../viewer/tasks.js";
 import { fromTemplate } from "./dom.js";
-import { sleep } from "./timing.js";
 
 const COPIED_MS = 1500;
 

@@ -1,7 +1,8 @@
 // How the server is set up. It may be restarted with other settings while the gallery is open.
 /** @import { Options, Setup } from "../types.js" */
+import { sleep } from "../../viewer/tasks.js";
 import { call, isTemporary } from "./api.js";
-import { coalesced, sleep } from "./timing.js";
+import { coalesced } from "./timing.js";
 import { escapePath, serverUrl } from "./urls.js";
 
 const RENEW_MS = 600_000;

@@ -1,6 +1,3 @@
-/** @param {number} milliseconds */
-export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-
 /**
  * Wraps slow work so that it never overlaps itself: calls made meanwhile become one more run.
  * @param {() => Promise<void>} work

@@ -2,6 +2,7 @@
 
 /** @import { DecoderName, Description, Parts, FirstBytesPainter } from "../types.js" */
 import { reductionFor } from "../../viewer/sizes.js";
+import { sleep } from "../../viewer/tasks.js";
 import { fetchPicture, lengthOf } from "../common/api.js";
 import { serverUrl } from "../common/urls.js";
 import { paint, press, whenSeen } from "../common/dom.js";
@@ -9,7 +10,7 @@ import { paintInBrowser, paintOnServer } from "./first-bytes.js";
 import { paintOtherFormat } from "./other-formats.js";
 import { checkServer } from "../common/setup.js";
 import { bytesText, messageOf } from "../common/text.js";
-import { animate, coalesced, sleep } from "../common/timing.js";
+import { animate, coalesced } from "../common/timing.js";
 
 /** By extension, which also names each one's canvas. */
 const OTHER_FORMATS = ["jpg", "avif", "jxl"];

@@ -1,11 +1,12 @@
 /** @import { Rect } from "../../viewer/types.js" */
 /** @import { DecoderName, Description, Parts, Patch, TileSource } from "../types.js" */
 import { FIRST, reductionFor, sizeName } from "../../viewer/sizes.js";
+import { sleep } from "../../viewer/tasks.js";
 import { followGestures } from "./gestures.js";
 import { BrowserTiles, ServerTiles } from "./zoom-tiles.js";
 import { checkServer } from "../common/setup.js";
 import { bytesText, messageOf } from "../common/text.js";
-import { coalesced, sleep } from "../common/timing.js";
+import { coalesced } from "../common/timing.js";
 
 // In CSS pixels to a pixel of the picture.
 const MOST_SCALE = 32;

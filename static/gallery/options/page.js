@@ -1,6 +1,7 @@
 // Trying imgix's options on a file of the source, or on an upload.
 /** @import { Original, Parts } from "../types.js" */
 /** @import { Result } from "./result.js" */
+import { sleep } from "../../viewer/tasks.js";
 import { call } from "../common/api.js";
 import { markOutdated, showSnippets } from "../common/copy-box.js";
 import { fromTemplate } from "../common/dom.js";
@@ -8,7 +9,7 @@ import { showMessage } from "../common/message.js";
 import { imageLink, saveState } from "../common/navigation.js";
 import { checkServer, imgixUrl, publicUrl, setup } from "../common/setup.js";
 import { bytesText, countText, extentText, messageOf } from "../common/text.js";
-import { debounced, latestOnly, sleep } from "../common/timing.js";
+import { debounced, latestOnly } from "../common/timing.js";
 import { serverUrl } from "../common/urls.js";
 import { showTrail } from "../source/trail.js";
 import { groupsFor } from "./fields.js";

@@ -1,9 +1,9 @@
 // What the server has saved, how its cache and queue are doing, and its last errors.
 /** @import { Parts, Status } from "../types.js" */
+import { sleep } from "../../viewer/tasks.js";
 import { call, isTemporary } from "../common/api.js";
 import { fromTemplate } from "../common/dom.js";
 import { bytesText, countText, messageOf } from "../common/text.js";
-import { sleep } from "../common/timing.js";
 import { serverUrl } from "../common/urls.js";
 
 const REFRESH_MS = 2000;
